@@ -1,0 +1,79 @@
+"""The array types that pass between the layers, dense or sparse alike."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Vector: TypeAlias = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
+Counts: TypeAlias = "Matrix | Sparse"
+
+_ALWAYS_DENSE_CELLS = 250_000
+_DENSE_FILL = 0.2
+
+
+def dense(counts: Counts) -> Matrix:
+    return counts if isinstance(counts, np.ndarray) else counts.toarray()
+
+
+def sparse(counts: Counts) -> Sparse:
+    from scipy.sparse import csr_array
+
+    return csr_array(counts) if isinstance(counts, np.ndarray) else counts
+
+
+def from_cells(rows: Indices, cols: Indices, values: Vector, shape: tuple[int, int]) -> Sparse:
+    """A sparse table in which repeated cells add up."""
+    from scipy.sparse import csr_array
+
+    return csr_array((values, (rows, cols)), shape=shape)
+
+
+def filled_cells(counts: Counts) -> tuple[Indices, Indices, Vector]:
+    """Row, column and value of each cell that is not zero, row by row."""
+    if isinstance(counts, np.ndarray):
+        rows, cols = np.nonzero(counts)
+        return rows, cols, counts[rows, cols]
+    cells = counts.tocoo()
+    return cells.row, cells.col, cells.data
+
+
+def stored_values(counts: Counts) -> Vector:
+    return counts.ravel() if isinstance(counts, np.ndarray) else counts.data
+
+
+def best_layout(counts: Counts) -> Counts:
+    """Dense when small or well filled, else sparse: the table decides, not how it arrived."""
+    n_cells = counts.shape[0] * counts.shape[1]
+    if n_cells <= _ALWAYS_DENSE_CELLS:
+        return dense(counts)
+    n_filled = np.count_nonzero(counts) if isinstance(counts, np.ndarray) else counts.nnz
+    return dense(counts) if n_filled >= _DENSE_FILL * n_cells else sparse(counts)
+
+
+def row_sums(counts: Counts) -> Vector:
+    return counts @ np.ones(counts.shape[1])
+
+
+def column_sums(counts: Counts) -> Vector:
+    return counts.T @ np.ones(counts.shape[0])
+
+
+def submatrix(counts: Counts, rows: Mask, cols: Mask) -> Counts:
+    """The chosen rows and columns; the table itself where all are chosen."""
+    if not rows.all():
+        counts = counts[np.flatnonzero(rows)]
+    return counts if cols.all() else counts[:, np.flatnonzero(cols)]
+
+
+def transposed(counts: Counts) -> Counts:
+    return counts.T if isinstance(counts, np.ndarray) else counts.T.tocsr()

@@ -1,0 +1,42 @@
+"""The values that each option takes."""
+
+from numbers import Integral
+from typing import Literal, get_args
+
+from polars_ca.errors import CAError, unknown_name
+
+Side = Literal["row", "column"]
+Sides = Literal["row", "column", "both"]
+Nulls = Literal["drop", "label", "raise"]
+Aggregate = Literal["sum", "mean"]
+MCAMethod = Literal["indicator", "burt", "adjusted", "joint"]
+Scaling = Literal[
+    "principal",
+    "standard",
+    "row_principal",
+    "column_principal",
+    "scaled_row_principal",
+    "scaled_column_principal",
+    "symmetric_biplot",
+    "row_greenacre",
+    "column_greenacre",
+    "row_gabriel",
+    "column_gabriel",
+]
+
+
+def check_option(name: str, value: object, allowed: object) -> None:
+    """Refuse a value that the `Literal` alias `allowed` does not list."""
+    choices = get_args(allowed)
+    if not isinstance(value, str) or value not in choices:
+        raise unknown_name(f"`{name}` option", value, choices)
+
+
+def check_whole(name: str, value: object, lowest: int = 1, highest: int | None = None) -> None:
+    """Refuse anything but a whole number from `lowest` to `highest`."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= lowest and (highest is None or number <= highest):
+            return
+    span = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest:,}"
+    raise CAError(f"`{name}` must be a whole number {span}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""Arrays plus labels in, tidy frames out."""

@@ -1,0 +1,1 @@
+"""Frames of any engine in, labelled counts out."""
