@@ -1,0 +1,119 @@
+"""Which points get a label, and the labels as a frame to draw."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Matrix
+from polars_ca.charts.options import Labels
+from polars_ca.charts.placement import Obstacles, place_labels
+from polars_ca.charts.text import shortened, text_height, text_width
+from polars_ca.charts.viewport import Viewport
+from polars_ca.errors import unknown_name
+
+FONT_SIZE = 11
+MOST_LABELS = 600
+_ALL_TRIED_UP_TO = 150
+_AMONG_MANY = 50
+_FEW_SUPPLEMENTARY = 20
+_LONGEST_IN_EMS = 22
+_SHARE_OF_CHART = 0.3
+_RESPECTED_MARKERS = 300
+
+
+@dataclass(frozen=True)
+class Labelled:
+    frame: pl.DataFrame
+    """Per label: its point's columns, `text`, and pixel offsets `dx`, `dy`, `x0`, `y0`, `x1`, `y1`
+    of its centre and of its leader's ends."""
+    asked: int
+
+
+def ranked(points: pl.DataFrame, labels: Labels) -> pl.DataFrame:
+    """The points by their claim to a label, with `wanted` true for those that should get one."""
+    pinned = pl.col("pinned")
+    if isinstance(labels, Iterable) and not isinstance(labels, str):
+        names = [str(name) for name in labels]
+        wanted = pl.col("label").is_in(names) | pl.col("name").is_in(names) | pinned
+        first = wanted
+    else:
+        first = pinned
+        if labels == "auto":
+            # Supplementary points contribute nothing, yet they were put there to be seen.
+            extra = pl.col("supplementary")
+            first |= extra & (extra.sum() <= _FEW_SUPPLEMENTARY)
+            count = len(points) if len(points) <= _ALL_TRIED_UP_TO else _AMONG_MANY
+        else:
+            count = MOST_LABELS if labels == "all" else int(labels or 0)
+        wanted = pl.int_range(pl.len()) < count
+    order = [first.fill_null(False), pl.col("weight").round_sig_figs(9)]
+    points = points.with_columns(first=order[0], claim=order[1])
+    points = points.sort("first", "claim", descending=True, maintain_order=True)
+    wanted = wanted.fill_null(False) & (pl.int_range(pl.len()) < MOST_LABELS)
+    return points.with_columns(wanted=wanted).drop("first", "claim")
+
+
+def check_labels_exist(points: pl.DataFrame, labels: Labels) -> None:
+    if isinstance(labels, Iterable) and not isinstance(labels, str):
+        known = {*points["name"], *points["label"]}
+        for name in labels:
+            if str(name) not in known:
+                raise unknown_name("label", name, points["name"])
+
+
+def label_sizes(names: Iterable[str], font_size: int, width: int) -> tuple[list[str], Matrix]:
+    """The text of each label, and its (n, 2) width and height."""
+    longest = min(_LONGEST_IN_EMS * font_size, 0.55 * width)
+    texts = [shortened(name, font_size, longest) for name in names]
+    sizes = [(text_width(text, font_size) + 2, text_height(font_size) + 1) for text in texts]
+    return texts, np.array(sizes).reshape(-1, 2)
+
+
+def label_points(
+    points: pl.DataFrame,
+    view: Viewport,
+    lines: Matrix,
+    labels: Labels,
+    font_size: int,
+    rim: float | None = None,
+) -> Labelled:
+    """Place the labels of `ranked` points, clear of the (n, 4) `lines` where that is cheap."""
+    markers = np.column_stack([view.pixels(points.select("x", "y").to_numpy()), points["radius"]])
+    asked = int(points["wanted"].sum())
+    texts, sizes = label_sizes(points["name"].head(asked), font_size, view.width)
+    count = asked
+    if labels == "auto":
+        room = _SHARE_OF_CHART * view.width * view.height
+        count = int((sizes.prod(axis=1).cumsum() <= room).sum())
+    respected = len(points) if len(points) <= _RESPECTED_MARKERS else count
+    obstacles = Obstacles(
+        size=(view.width, view.height),
+        markers=markers[:respected],
+        dots=markers[respected:, :2],
+        lines=view.pixels(lines.reshape(-1, 2)).reshape(-1, 4),
+        rim=rim,
+    )
+    # A few labels can afford long leaders; on a full chart they would only add to the tangle.
+    insist = labels != "auto" or len(points) <= _AMONG_MANY
+    placement = place_labels(markers[:count], sizes[:count], obstacles, insist=insist)
+    offsets = np.hstack([placement.centres, placement.leaders]).round(2)
+    frame = points[placement.placed].with_columns(
+        *pl.DataFrame(offsets, schema=["dx", "dy", "x0", "y0", "x1", "y1"], orient="row"),
+        text=pl.Series([texts[i] for i in placement.placed], dtype=pl.String),
+    )
+    return Labelled(frame, asked)
+
+
+def labels_note(
+    shown: int, asked: int, points: int, labels: Labels, ranking: str = "contribute most"
+) -> list[str]:
+    """Say how many points are labelled, unless that is all of them or just those named."""
+    named = isinstance(labels, Iterable) and not isinstance(labels, str)
+    if shown == points or asked == 0 or (named and shown == asked):
+        return []
+    if named:
+        return [f"Only {shown:,} of the {asked:,} chosen labels fit; enlarge the chart."]
+    which = f"those that {ranking}" + ("" if shown == asked else " and fit")
+    return [f"{shown:,} of {points:,} points are labelled: {which}."]

@@ -1,0 +1,98 @@
+"""Everything that a map shows, before it has a size; and the viewport that fits it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import altair as alt
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Matrix
+from polars_ca.charts.labelling import FONT_SIZE, label_sizes, ranked
+from polars_ca.charts.marks import Marks
+from polars_ca.charts.options import MapOptions, RecordsAs
+from polars_ca.charts.points import Plane
+from polars_ca.charts.viewport import Viewport
+
+_WIDTH, _CROWDED_WIDTH, _PANEL_WIDTH = 620, 820, 330
+_CROWDED = 45
+_AIR_PER_LABEL = 5
+_LANE_HEIGHT = 84
+_ARROWS_WITH_A_LANE = 6
+
+
+@dataclass(frozen=True)
+class Scene:
+    plane: Plane
+    title: str
+    reading: str
+    """One line on what may be read from the chart."""
+    notes: tuple[str, ...] = ()
+    ellipses: pl.DataFrame | None = None
+    """`panel`, point keys, `x`, `y`, `major`, `minor` and `angle`."""
+    records: pl.DataFrame | None = None
+    """Unlabelled points behind the others: `panel`, `x`, `y` and perhaps `color`."""
+    records_as: RecordsAs = "auto"
+    guides: Callable[[Marks], list[alt.Chart]] | None = None
+    """Draws a construction under the points, once the viewport is known."""
+    guide_lines: Matrix = field(default_factory=lambda: np.empty((0, 4)))
+    """The construction's segments: kept in view, and clear of labels."""
+    in_view: Matrix = field(default_factory=lambda: np.empty((0, 2)))
+    """Further positions to keep in view."""
+    ranking: str = "contribute most"
+    """What the points of the greatest `weight` do, for the notes."""
+    origin: bool = True
+    """Whether the origin means anything."""
+
+    @property
+    def is_strip(self) -> bool:
+        return len(self.plane.dims) == 1
+
+
+def fitting_view(scene: Scene, options: MapOptions) -> Viewport:
+    """One view for all panels. Unless it is given, the height follows the points and labels."""
+    points, n_panels = scene.plane.points, len(scene.plane.axis_titles)
+    first_panel = points.filter(pl.col("panel") == points["panel"][0])
+    names = ranked(first_panel, options.get("labels", "auto")).filter("wanted")["name"]
+    usual = _CROWDED_WIDTH if len(names) > _CROWDED else _WIDTH
+    width = options.get("width", _PANEL_WIDTH if n_panels > 1 else usual)
+    _, sizes = label_sizes(names, options.get("font_size", FONT_SIZE), width)
+
+    tallest = max(round(0.85 * width), 80)
+    for_labels = round(_AIR_PER_LABEL * sizes.prod(axis=1).sum() / width)
+    lowest = _LANE_HEIGHT * lanes(points).n_unique() if scene.is_strip else round(0.45 * width)
+    heights = (min(max(lowest, for_labels), tallest), tallest)
+    if "height" in options:
+        heights = (options["height"], options["height"])
+
+    zoom = options.get("zoom")
+    if zoom is not None and not isinstance(zoom, int | float):
+        window = np.array(zoom, float).T * (1, not scene.is_strip)
+        return Viewport.around(window, width, heights, margin=(0, 0))
+    typical = float(np.median(sizes[:, 0])) if len(sizes) else 0.0
+    margin = (min(24 + 0.5 * typical, 0.15 * width), min(30, 0.15 * heights[1]))
+    return Viewport.around(_extent(scene) / (zoom or 1), width, heights, margin)
+
+
+def lanes(points: pl.DataFrame) -> pl.Series:
+    """On a strip, the number of the line that each point is drawn on."""
+    own_lane = pl.col("arrow") & (pl.col("arrow").sum() <= _ARROWS_WITH_A_LANE)
+    keys = points.select("side", own=pl.when(own_lane).then("name")).with_row_index()
+    return keys.select(pl.col("index").min().over("side", "own").rank("dense") - 1).to_series()
+
+
+def _extent(scene: Scene) -> Matrix:
+    parts = [scene.plane.points.select("x", "y").to_numpy(), scene.guide_lines.reshape(-1, 2)]
+    parts.append(scene.in_view)
+    if scene.origin:
+        parts.append(np.zeros((1, 2)))
+    if scene.records is not None:
+        parts.append(scene.records.select("x", "y").to_numpy())
+    if scene.ellipses is not None:
+        x, y, major, minor, tilt = (
+            scene.ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
+        )
+        half_x = np.hypot(major * np.cos(tilt), minor * np.sin(tilt))
+        half_y = np.hypot(major * np.sin(tilt), minor * np.cos(tilt))
+        parts += [np.column_stack([x + sign * half_x, y + sign * half_y]) for sign in (-1, 1)]
+    return np.vstack(parts)

@@ -1,0 +1,133 @@
+"""Colours, headings and the few Altair idioms that every chart shares."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import altair as alt
+import numpy as np
+import polars as pl
+
+from polars_ca.charts.options import ChartOptions
+from polars_ca.charts.text import FONT, shortened, wrapped
+
+# Okabe and Ito's colours without their yellow, then three of Paul Tol's: all colour-blind safe.
+PALETTE = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
+    *("#332288", "#882255", "#999933", "#222222"),
+)
+BLUE, ORANGE = PALETTE[:2]
+INK, GREY, PALE = "#333333", "#8a8a8a", "#c9c9c9"
+
+_RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
+_SUBTITLE_SIZE = 11
+_LIGHTEST_TEXT = 105
+_LONGEST_NAME = 200
+
+Whole = TypeVar("Whole", alt.LayerChart, alt.ConcatChart)
+
+
+def text_color(color: str) -> str:
+    """The colour, darkened until small text in it reads on white."""
+    red, green, blue = bytes.fromhex(color[1:])
+    shade = min(1.0, _LIGHTEST_TEXT / max(0.3 * red + 0.59 * green + 0.11 * blue, 1))
+    return "#" + bytes(round(shade * part) for part in (red, green, blue)).hex()
+
+
+def ramp(count: int) -> list[str]:
+    """Colours in order from blue through cream to orange, all light enough for dark text."""
+    stops = np.array([list(bytes.fromhex(color[1:])) for color in _RAMP])
+    places = np.linspace(0, len(stops) - 1, count)
+    parts = [np.interp(places, np.arange(len(stops)), channel).round() for channel in stops.T]
+    return ["#" + bytes(map(int, color)).hex() for color in zip(*parts, strict=True)]
+
+
+def drawn(frame: pl.DataFrame) -> alt.Chart:
+    """A chart of `frame` as plain values, to which Altair's limit on rows does not apply."""
+    values = frame.with_columns(pl.col(pl.Float64, pl.Float32).fill_nan(None)).to_dicts()
+    return alt.Chart({"values": values})
+
+
+def tooltip(field: str, title: str, number_format: str | None = None) -> alt.Tooltip:
+    # Vega-Lite pastes the title into an expression, and vega-tooltip gives two names a meaning.
+    title = " ".join(title.replace("\\", "∖").replace('"', "″").split())
+    title += " " if title in ("title", "image") else ""
+    if number_format is None:
+        return alt.Tooltip(f"{field}:N", title=title)
+    return alt.Tooltip(f"{field}:Q", title=title, format=number_format)
+
+
+def axis(title: str | None, **properties: Any) -> alt.Axis:
+    look: dict[str, Any] = {
+        "grid": False,
+        "domainColor": PALE,
+        "tickColor": PALE,
+        "titleFontWeight": "normal",
+    }
+    fonts = {"labelFont": FONT, "titleFont": FONT, "titleFontSize": 12, "labelFontSize": 11}
+    if "values" in properties:
+        # Vega thins out given values to its own idea of how many ticks there should be.
+        look["tickCount"] = len(properties["values"]) + 1
+    return alt.Axis(title=title, **(look | fonts | properties))
+
+
+def category_axis(
+    names: Mapping[int, str], title: str | None = None, *, down: bool = True, **properties: Any
+) -> dict[str, Any]:
+    """The `scale` and `axis` on which `names[i]` spans i to i + 1, downwards or to the right.
+
+    Positions are numbers, not the names, so that names may repeat and hold any text.
+    """
+    texts = [shortened(names.get(i, ""), 11, _LONGEST_NAME) for i in range(max(names) + 1)]
+    guide = axis(
+        title,
+        values=[i + 0.5 for i in names],
+        labelExpr=f"{json.dumps(texts)}[floor(datum.value)]",
+        labelLimit=0,
+        labelOverlap=False,
+        labelFlush=False,
+        labelPadding=6,
+        ticks=False,
+        domain=False,
+        **properties,
+    )
+    scale = alt.Scale(domain=[0, len(texts)], nice=False, reverse=down)
+    return {"axis": guide, "scale": scale}
+
+
+def legend(title: str | None, **properties: Any) -> alt.Legend:
+    fonts = {"labelFont": FONT, "titleFont": FONT, "labelFontSize": 11, "labelLimit": 240}
+    return alt.Legend(title=title, **(fonts | properties))
+
+
+def layered(layers: Sequence[alt.Chart], width: int, height: int) -> alt.LayerChart:
+    """Layers that keep their own legends, so that they hold when users combine charts."""
+    chart = alt.LayerChart(layer=list(layers), width=width, height=height)
+    own = dict.fromkeys(("color", "shape", "size", "opacity"), "independent")
+    chart.resolve = alt.Resolve(scale=own)
+    return chart
+
+
+def headed(
+    chart: Whole, options: ChartOptions, title: str, reading: str, notes: Sequence[str], width: int
+) -> Whole:
+    """Add the title, the line on how to read the chart, and notes on what it leaves out."""
+    paragraphs = [options.get("subtitle", reading) or "", " ".join(notes)]
+    room = max(width + 40, 440)
+    lines = [line for text in paragraphs for line in wrapped(text, _SUBTITLE_SIZE, room)]
+    heading = wrapped(options.get("title", title) or "", 16, room)
+    if heading or lines:
+        chart.title = alt.TitleParams(
+            text=heading or "",
+            subtitle=lines,
+            anchor="start",
+            offset=10,
+            font=FONT,
+            fontSize=15,
+            subtitleFont=FONT,
+            subtitleFontSize=_SUBTITLE_SIZE,
+            subtitleColor="#666666",
+            subtitleLineHeight=15,
+            subtitlePadding=5,
+        )
+    return chart

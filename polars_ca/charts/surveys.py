@@ -1,0 +1,142 @@
+"""Charts of multiple and discriminant correspondence analysis."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+
+from polars_ca.charts.composition import Map, compose
+from polars_ca.charts.frames import check_frame
+from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs, check_options
+from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses, read_records
+from polars_ca.charts.points import read_plane
+from polars_ca.charts.scene import Scene
+from polars_ca.errors import unknown_name
+from polars_ca.options import Scaling, check_option
+
+_MISSING = "(missing)"
+
+
+def mca_map(
+    frame: pl.DataFrame,
+    scaling: Scaling = "principal",
+    *,
+    ordered: Sequence[str] = (),
+    respondents: pl.DataFrame | None = None,
+    respondents_as: RecordsAs = "auto",
+    eigenvalues: pl.DataFrame | None = None,
+    ellipses: pl.DataFrame | None = None,
+    **options: Unpack[MapOptions],
+) -> Map:
+    """Draw the categories of an MCA, with a colour and shape for each variable.
+
+    Arrows join the levels of the `ordered` variables, in the frame's order. `respondents` is
+    `rows()`, drawn behind as a cloud or, when there are many, as a density.
+
+    >>> import polars as pl
+    >>> from polars_ca import charts
+    >>> levels = pl.DataFrame(
+    ...     {"variable": ["q1", "q2"], "label": "yes", "dim_1": [1, -1], "dim_2": [1, 0]}
+    ... )
+    >>> "q2: yes" in charts.mca_map(levels).to_json()
+    True
+    """
+    check_options(options, MapOptions)
+    check_option("scaling", scaling, Scaling)
+    check_option("respondents_as", respondents_as, RecordsAs)
+    plane = read_plane(frame, eigenvalues, options, by=())
+    ordered = [ordered] if isinstance(ordered, str) else list(ordered)
+    notes = [] if ellipses is None else [ELLIPSES_NOTE]
+    if ordered:
+        known = plane.points["variable"].unique(maintain_order=True)
+        for name in ordered:
+            if name not in known:
+                raise unknown_name("variable", name, known)
+        on_a_path = pl.col("variable").is_in(ordered) & (pl.col("label") != _MISSING)
+        points = plane.points.with_columns(connect=pl.when(on_a_path).then("variable"))
+        plane = replace(plane, points=points)
+        notes.append("Arrows follow the order of the levels.")
+    scene = Scene(
+        plane,
+        "Multiple correspondence analysis",
+        "Categories in the same direction from the origin tend to be chosen by the same people.",
+        notes=tuple(notes),
+        ellipses=read_ellipses(ellipses, plane, scaling),
+        records=read_records(respondents, plane),
+        records_as=respondents_as,
+    )
+    return compose(scene, options)
+
+
+def variables(
+    frame: pl.DataFrame, *, eigenvalues: pl.DataFrame | None = None, **options: Unpack[PlaneOptions]
+) -> Map:
+    """Draw each variable at its η²: how much of each dimension it accounts for.
+
+    `frame` is an MCA's `variables()`. A numeric variable is drawn at its squared correlation.
+
+    >>> import polars as pl
+    >>> from polars_ca import charts
+    >>> eta2 = pl.DataFrame({"variable": ["q1", "q2"], "dim_1": [0.8, 0.3], "dim_2": [0.1, 0.5]})
+    >>> charts.variables(eta2).title.text
+    ['Variables and dimensions']
+    """
+    check_options(options, PlaneOptions)
+    check_frame(frame, ["variable"], "fit.variables()")
+    numeric = pl.col("measure") == "correlation" if "measure" in frame.columns else pl.lit(False)
+    frame = frame.with_columns(
+        pl.col(r"^dim_\d+$").pow(1 + numeric.cast(pl.Int8)),
+        label="variable",
+        variable=pl.when(numeric).then(pl.lit("numeric, r²")).otherwise(pl.lit("categorical")),
+    )
+    settings = MapOptions(**options)
+    settings.setdefault("width", 480)
+    plane = read_plane(frame, eigenvalues, settings, by=())
+    titles = [f"η² with {title[0].lower()}{title[1:]}" for title in plane.axis_titles[""]]
+    farthest = plane.points.select("x", "y").to_numpy().max()
+    scene = Scene(
+        replace(plane, axis_titles={"": titles}),
+        "Variables and dimensions",
+        "η² is the share of a dimension's variance that lies between a variable's categories.",
+        in_view=np.array([[farthest, farthest * (len(plane.dims) - 1)]]),
+    )
+    return compose(scene, settings)
+
+
+def discriminant_map(
+    frame: pl.DataFrame,
+    records: pl.DataFrame | None = None,
+    group: str | None = None,
+    *,
+    eigenvalues: pl.DataFrame | None = None,
+    **options: Unpack[MapOptions],
+) -> Map:
+    """Draw the groups of a discriminant analysis among their records.
+
+    `frame` has the groups as its rows, in principal coordinates. `records` has `dim_*` columns
+    and each record's `group`. `side="both"` adds the categories.
+
+    >>> import polars as pl
+    >>> from polars_ca import charts
+    >>> groups = pl.DataFrame({"label": ["a", "b"], "dim_1": [1.0, -1.0]})
+    >>> records = pl.DataFrame({"kind": ["a", "a", "b"], "dim_1": [0.5, 1.5, -1.0]})
+    >>> charts.discriminant_map(groups, records, "kind").title.text
+    ['Groups among their records']
+    """
+    check_options(options, MapOptions)
+    options.setdefault("side", "row")
+    plane = read_plane(frame, eigenvalues, options, by=())
+    is_group = pl.col("side") == "row"
+    points = plane.points.with_columns(pinned=is_group)
+    if "color" not in points.columns:
+        points = points.with_columns(color=pl.when(is_group).then("label"))
+    plane = replace(plane, points=points)
+    scene = Scene(
+        plane,
+        "Groups" if records is None else "Groups among their records",
+        "Each group lies at the mean of its records; the less they mingle, the better it is told.",
+        records=read_records(records, plane, group),
+    )
+    return compose(scene, options)
