@@ -1,5 +1,8 @@
-"""Correspondence analysis for Polars."""
+"""Correspondence analysis for Polars. Importing this registers `.ca` on every frame."""
 
+from polars_ca import namespace as namespace
+from polars_ca.api.ca import CA
+from polars_ca.api.fitting import fit, fit_matrix, fit_table
 from polars_ca.errors import CAError, CAWarning
 
-__all__ = ["CAError", "CAWarning"]
+__all__ = ["CA", "CAError", "CAWarning", "fit", "fit_matrix", "fit_table"]

@@ -1,0 +1,81 @@
+"""The result of simple correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from polars_ca.api.table_fit import TableFit
+from polars_ca.api.transforming import transform
+from polars_ca.errors import CAError, counted
+from polars_ca.model.points import Points
+from polars_ca.options import Scaling, Side
+
+if TYPE_CHECKING:
+    from polars_ca.api.plots import CAPlots
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CA(TableFit):
+    """A correspondence analysis, as `fit`, `fit_table` and `fit_matrix` return it.
+
+    >>> fit
+    CA of 5 'education' × 3 'readership'
+    n = 312, total inertia 0.08326, 2 dimensions kept
+    dim  eigenvalue  share  cumulative_share
+      1     0.07037  84.5%             84.5%
+      2     0.01289  15.5%            100.0%
+    """
+
+    @property
+    def plot(self) -> CAPlots:
+        """Altair charts of this fit, such as `fit.plot.map()`."""
+        from polars_ca.api.plots import CAPlots
+
+        return CAPlots(self)
+
+    def transform(self, data: Any, side: Side = "row", scaling: Scaling = "principal") -> Any:
+        """Place new rows (or columns) on the fitted axes. The result has the shape of `rows()`.
+
+        `data` is laid out as the fitted data was. A lazy frame gives a lazy frame of its own
+        engine; anything else gives a Polars DataFrame. Labels that the fit has not seen are left
+        out of the profiles, with a warning.
+
+        >>> new = pl.DataFrame({"education": "PhD", "readership": ["Very thorough"], "n": 9})
+        >>> fit.transform(new)["dim_1"].round(2).item()
+        1.21
+        """
+        return transform(self._ordination, self._recipe, data, side, scaling)
+
+    def group(self, *key: object) -> Self:
+        """One group's own fit, by its value of each `by` column.
+
+        >>> waves = pl.concat([readership.with_columns(wave=w) for w in (1, 2)])
+        >>> waves.ca.fit("education", "readership", "n", by="wave").group(2).summary()["n"].item()
+        312.0
+        """
+        groups = self._ordination.groups
+        if groups is None:
+            raise CAError("This fit has no groups.", "pass `by` to `fit`.")
+        key = key[0] if len(key) == 1 and isinstance(key[0], tuple) else key
+        if len(key) != groups.width:
+            raise CAError(f"A group takes one value for each of {groups.columns}, not {key!r}.")
+        index = int(np.argmax(Points.of(groups).locate(key, "group")))
+        if index not in self._ordination.fitted_groups:
+            raise CAError(f"The group {key!r} was skipped.", "`diagnostics()` says why.")
+        return self._group_at(index)
+
+    def _headline(self) -> list[str]:
+        fit = self._ordination
+        rows, columns = fit.rows.points, fit.columns.points
+        kept = f"{counted(self.n_dims, 'dimension')} kept"
+        if self.by:
+            groups = f"{counted(len(fit.fitted_groups), 'group')} of {', '.join(self.by)}"
+            return [f"CA of {rows.variable!r} × {columns.variable!r} in {groups}", f"up to {kept}"]
+        return [
+            f"CA of {rows.active.sum():,} {rows.variable!r} × "
+            f"{columns.active.sum():,} {columns.variable!r}",
+            f"n = {fit.n[0]:,.10g}, total inertia {fit.total_inertia[0]:.4g}, {kept}",
+        ]

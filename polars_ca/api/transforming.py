@@ -1,0 +1,42 @@
+"""New data through a fit's recipe and on to its axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import polars as pl
+
+from polars_ca.findings import announce
+from polars_ca.model.recipe import Recipe
+from polars_ca.options import Scaling, Side, check_option
+from polars_ca.results import new_points, point_frames
+from polars_ca.results.frames import group_keys
+from polars_ca.results.ordination import Ordination
+from polars_ca.tabulate.long import Tabulated, count_records
+from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.wide import count_matrix, count_wide
+
+
+def transform(fit: Ordination, recipe: Recipe, data: Any, side: Side, scaling: Scaling) -> Any:
+    check_option("side", side, Side)
+    check_option("scaling", scaling, Scaling)
+    new = count_like(recipe, data, side)
+    cloud, findings = new_points.place(fit, new.table, side)
+    announce([*new.findings, *findings])
+    by = group_keys(new.table.groups, new.table.points(side).group)
+    placed = point_frames.one_side(fit, cloud, side, scaling, by)
+    return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+
+
+def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
+    """Read new data as the fitted data was read."""
+    if recipe.layout == "matrix":
+        assert recipe.matrix_rows is not None
+        assert recipe.matrix_cols is not None
+        if side == "row":
+            return count_matrix(data, None, recipe.matrix_cols[:, 0])
+        return count_matrix(data, recipe.matrix_rows[:, 0], None)
+    source = source_of(data)
+    if recipe.layout == "wide":
+        return count_wide(source, recipe.row, None, recipe.by, recipe.aggregate, recipe.nulls)
+    return count_records(source, recipe)

@@ -1,0 +1,144 @@
+"""The standardized residuals S = (P − r cᵀ) / √(r cᵀ), written out or kept implicit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from polars_ca.arrays import Counts, Matrix, Sparse, Vector
+
+Operator: TypeAlias = Callable[[Vector], Vector]
+Residuals: TypeAlias = "Matrix | SparseResiduals"
+
+# A block stays in cache between its two products. Blocks follow the table, not the number of
+# cores, so that every machine adds up in the same order.
+_CELLS_PER_BLOCK = 750_000
+_DENSE_VALUES_PER_BLOCK = 2_000_000
+
+
+@dataclass(frozen=True)
+class SparseResiduals:
+    """diag(row_scale) · counts · diag(col_scale) − left · rightᵀ, never written out.
+
+    `left` and `right` have one column, √r and √c, or more where a projection is taken out too.
+    """
+
+    counts: Sparse
+    row_scale: Vector
+    col_scale: Vector
+    left: Matrix
+    right: Matrix
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.counts.shape
+
+    @property
+    def T(self) -> SparseResiduals:
+        counts = self.counts.T.tocsr()
+        return SparseResiduals(counts, self.col_scale, self.row_scale, self.right, self.left)
+
+    def __matmul__(self, columns: Matrix) -> Matrix:
+        product: Matrix = self.counts @ (self.col_scale[:, None] * columns)
+        product *= self.row_scale[:, None]
+        product -= self.left @ (self.right.T @ columns)
+        return product
+
+    def written_out(self, rows: slice) -> Matrix:
+        scaled = self.counts[rows].toarray() * self.row_scale[rows, None] * self.col_scale
+        return scaled - self.left[rows] @ self.right.T
+
+
+def standardized_residuals(counts: Counts, n: float, r: Vector, c: Vector) -> Residuals:
+    """S for a table or a subset of one, given the whole table's total and masses."""
+    if isinstance(counts, np.ndarray):
+        return dense_residuals(counts, n, r, c)
+    root_r, root_c = np.sqrt(r), np.sqrt(c)
+    return SparseResiduals(counts, 1 / (n * root_r), 1 / root_c, root_r[:, None], root_c[:, None])
+
+
+def dense_residuals(counts: Matrix, n: float | Vector, r: Vector, c: Vector) -> Matrix:
+    """S for a table (rows, cols) or a stack (tables, rows, cols), with one allocation."""
+    residuals: Matrix = counts / (np.asarray(n)[..., None] * r)[..., None]
+    residuals -= c[..., None, :]
+    residuals *= np.sqrt(r)[..., None]
+    residuals /= np.sqrt(c)[..., None, :]
+    return residuals
+
+
+def row_blocks(residuals: Residuals) -> Iterator[Matrix]:
+    """S a few rows at a time, written out."""
+    n_rows, n_cols = residuals.shape
+    step = max(_DENSE_VALUES_PER_BLOCK // n_cols, 2 * n_cols)
+    for start in range(0, n_rows, step):
+        rows = slice(start, start + step)
+        yield residuals[rows] if isinstance(residuals, np.ndarray) else residuals.written_out(rows)
+
+
+def cross_products(residuals: Residuals) -> Matrix:
+    """SᵀS: (cols, cols)."""
+    if isinstance(residuals, np.ndarray):
+        return residuals.T @ residuals
+    s = residuals
+    scaled = s.counts.copy()
+    scaled.data *= np.repeat(s.row_scale, np.diff(scaled.indptr)) * s.col_scale[scaled.indices]
+    mixed = (scaled.T @ s.left) @ s.right.T
+    low_rank = s.right @ (s.left.T @ s.left) @ s.right.T
+    products: Matrix = (scaled.T @ scaled).toarray() - mixed - mixed.T + low_rank
+    return products
+
+
+@contextmanager
+def cross_product_operator(residuals: Residuals) -> Iterator[Operator]:
+    """v ↦ Sᵀ(S v). A sparse table is multiplied in row blocks, on threads."""
+    if isinstance(residuals, np.ndarray):
+        yield lambda v: residuals.T @ (residuals @ v)
+        return
+    from threadpoolctl import threadpool_limits
+
+    s = residuals
+    blocks = _sparse_blocks(s.counts)
+
+    def apply(v: Vector) -> Vector:
+        scaled, centring = s.col_scale * v, v @ s.right
+
+        def there_and_back(block: tuple[slice, Sparse, Sparse]) -> tuple[Vector, Vector]:
+            rows, forward, backward = block
+            image = s.row_scale[rows] * (forward @ scaled) - s.left[rows] @ centring
+            return backward @ (s.row_scale[rows] * image), image @ s.left[rows]
+
+        each = pool.map if len(blocks) > 1 else map
+        products, centrings = zip(*each(there_and_back, blocks), strict=True)
+        result: Vector = s.col_scale * sum(products) - s.right @ sum(centrings)
+        return result
+
+    # BLAS threads spin while they wait, which starves the sparse products.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(os.cpu_count()) as pool:
+        yield apply
+
+
+def _sparse_blocks(counts: Sparse) -> list[tuple[slice, Sparse, Sparse]]:
+    """Row blocks of about equal work, each with its transpose, sharing the table's memory."""
+    from scipy.sparse import csc_array, csr_array
+
+    n_rows, n_cols = counts.shape
+    n_blocks = -(-counts.nnz // max(_CELLS_PER_BLOCK, 8 * n_cols))
+    cuts = np.searchsorted(counts.indptr, np.linspace(0, counts.nnz, n_blocks + 1)[1:-1])
+    blocks: list[tuple[slice, Sparse, Sparse]] = []
+    for start, stop in pairwise(sorted({0, *cuts.tolist(), n_rows})):
+        cells = slice(counts.indptr[start], counts.indptr[stop])
+        pointers = counts.indptr[start : stop + 1] - counts.indptr[start]
+        forward, backward = csr_array((stop - start, n_cols)), csc_array((n_cols, stop - start))
+        # SciPy's constructors would copy a small view of a large array.
+        for half in (forward, backward):
+            half.data, half.indices = counts.data[cells], counts.indices[cells]
+            half.indptr = pointers
+        blocks.append((slice(start, stop), forward, backward))  # type: ignore[arg-type]
+    return blocks

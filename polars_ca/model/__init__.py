@@ -1,0 +1,1 @@
+"""Labelled counts: what `tabulate` makes and `results` reads."""

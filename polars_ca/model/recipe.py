@@ -1,0 +1,32 @@
+"""How records became a table, kept so that new data can be read the same way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import polars as pl
+
+from polars_ca.options import Aggregate, Nulls
+
+Column: TypeAlias = str | pl.Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    row: tuple[Column, ...]
+    col: tuple[Column, ...]
+    count: Column | None = None
+    by: tuple[Column, ...] = ()
+    aggregate: Aggregate = "sum"
+    nulls: Nulls = "drop"
+    pick_any: bool = False
+    """Whether a key was a list, so that one record filled several cells."""
+    layout: Literal["long", "wide", "matrix"] = "long"
+    matrix_rows: pl.DataFrame | None = None
+    matrix_cols: pl.DataFrame | None = None
+    """A matrix's labels before anything was dropped: new matrices are matched by position."""
+
+
+def name_of(column: Column) -> str:
+    return column if isinstance(column, str) else column.meta.output_name()

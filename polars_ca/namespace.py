@@ -1,0 +1,36 @@
+"""`df.ca`: each entry point with the frame as its first argument."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import polars as pl
+
+from polars_ca.api.fitting import fit, fit_table
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def _method(
+    entry_point: Callable[Concatenate[Any, Arguments], Result],
+) -> Callable[Concatenate[CANamespace, Arguments], Result]:
+    @wraps(entry_point)
+    def method(self: CANamespace, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return entry_point(self._frame, *args, **kwargs)
+
+    return method
+
+
+@pl.api.register_dataframe_namespace("ca")
+@pl.api.register_lazyframe_namespace("ca")
+class CANamespace:
+    """Correspondence analysis of this frame. `df.ca.X(...)` is `polars_ca.X(df, ...)`."""
+
+    def __init__(self, frame: pl.DataFrame | pl.LazyFrame) -> None:
+        self._frame = frame
+
+    fit = _method(fit)
+    fit_table = _method(fit_table)

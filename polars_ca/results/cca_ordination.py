@@ -1,0 +1,104 @@
+"""A CCA's ordination, in which every site has two places: its WA and its LC scores."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from polars_ca.arrays import Matrix, Vector
+from polars_ca.core.constrained import Constrained, Regression
+from polars_ca.findings import Finding
+from polars_ca.model.table import Table
+from polars_ca.model.terms import Terms
+from polars_ca.options import check_option
+from polars_ca.results import new_points
+from polars_ca.results.fitting import cloud_of
+from polars_ca.results.ordination import Cloud, Ordination
+
+Scores = Literal["wa", "lc"]
+
+
+@dataclass(frozen=True, eq=False)
+class SiteCloud(Cloud):
+    """`standard` is whichever of `wa` and `lc` is on show."""
+
+    wa: Matrix
+    lc: Matrix
+    partial_distance: Vector
+    """Squared, from the profile that the conditions predict; without any, from the centroid."""
+
+    def showing(self, scores: Scores) -> SiteCloud:
+        check_option("scores", scores, Scores)
+        return replace(self, standard=self.wa if scores == "wa" else self.lc)
+
+
+@dataclass(frozen=True, eq=False)
+class CanonicalOrdination(Ordination):
+    rows: SiteCloud
+
+    @classmethod
+    def of(cls, fit: Constrained, table: Table) -> CanonicalOrdination:
+        analysis, lc = fit.analysis, fit.analysis.rows
+        places = fit.wa, lc.standard, fit.partial_distance
+        return cls(
+            SiteCloud(table.rows, lc.mass, fit.wa, lc.squared_distance, *places),
+            cloud_of(table.columns, analysis.columns),
+            analysis.singular_values,
+            analysis.total_inertia,
+            analysis.n,
+        )
+
+    def showing(self, scores: Scores) -> CanonicalOrdination:
+        return replace(self, rows=self.rows.showing(scores))
+
+    def contributions(self, cloud: Cloud) -> Matrix:
+        """An eigenvalue is the variance of the LC scores, so those share it out."""
+        return super().contributions(cloud.showing("lc") if isinstance(cloud, SiteCloud) else cloud)
+
+    def cos2(self, cloud: Cloud) -> Matrix:
+        """The WA scores are the projection of a site's profile, so those give its angles."""
+        if isinstance(cloud, SiteCloud):
+            cloud = replace(cloud.showing("wa"), squared_distance=cloud.partial_distance)
+        return super().cos2(cloud)
+
+
+def place_sites(
+    fit: CanonicalOrdination, regression: Regression, new: Table, terms: Terms | None
+) -> tuple[SiteCloud, list[Finding]]:
+    """New sites, given their values of the conditions, and for LC scores of the constraints too."""
+    design, k, z = regression.design, fit.n_dims, regression.design.n_conditions
+    conditional = regression.effects[:, :z]
+    # The conditions' effects ride along as further axes, so one projection serves both.
+    extra = conditional / np.sqrt(fit.columns.mass)[:, None]
+    extended = replace(
+        fit,
+        columns=replace(fit.columns, standard=np.hstack([fit.columns.standard, extra])),
+        singular_values=np.hstack([fit.kept_values, np.ones((1, z))]),
+    )
+    cloud, findings = new_points.place(extended, new, "row")
+    on_basis = np.full((len(new.rows), design.basis.shape[1]), np.nan)
+    if terms is not None:
+        known = design.on_basis(terms.predictors())
+        on_basis[:, : known.shape[1]] = known
+        findings += _unseen_levels(new, terms)
+    given, profile = on_basis[:, :z], cloud.standard[:, k:]
+    on_axes = extra.T @ (fit.columns.mass[:, None] * fit.columns.standard) / fit.kept_values
+    wa = cloud.standard[:, :k] - given @ on_axes
+    change = ((given @ (conditional.T @ conditional) - 2 * profile) * given).sum(axis=1)
+    places = wa, on_basis[:, z:] @ regression.axes[:, :k], cloud.squared_distance + change
+    return SiteCloud(cloud.points, cloud.mass, wa, cloud.squared_distance, *places), findings
+
+
+def _unseen_levels(new: Table, terms: Terms) -> list[Finding]:
+    findings = []
+    for term in terms.terms:
+        values = terms.values[term.name]
+        if (unseen := np.isnan(term.predictors(values)[:, 0])).any():
+            message = (
+                f"The fit has no level {values.filter(unseen)[0]!r} of {term.name!r}, so these "
+                "sites get null scores: {}. Map it to a fitted level, or fit again."
+            )
+            findings.append(new.finding("unseen", "row", unseen, message))
+    return findings

@@ -1,0 +1,109 @@
+"""What the decomposition itself shows to be suspect, and the frame of all findings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Mask
+from polars_ca.core.connectivity import blocks
+from polars_ca.errors import first_few
+from polars_ca.findings import Finding
+from polars_ca.model.table import SIDES, Table
+from polars_ca.results.frames import frame
+from polars_ca.results.ordination import Ordination
+
+_UNIT = 1 - 1e-9
+# An outlier is this light, and makes this much of a dimension this large beside the first.
+_LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
+
+
+def suspects(fit: Ordination, table: Table) -> list[Finding]:
+    """`table` holds the same points as `fit`."""
+    return [*independence(fit, table), *_disconnection(fit, table), *outliers(fit, table)]
+
+
+def independence(fit: Ordination, table: Table) -> Iterator[Finding]:
+    flat = fit.fitted_groups[fit.ranks[fit.fitted_groups] == 0]
+    if len(flat):
+        grouped = table.groups is not None
+        where = f" in {first_few(table.group_names(flat[:5]), len(flat))}" if grouped else ""
+        message = (
+            f"Rows and columns are independent{where}: every row has the same profile, so there "
+            "are no dimensions to map. Check that `count` is what you meant."
+        )
+        yield Finding("no_inertia", message, groups=tuple(flat.tolist()) if grouped else ())
+
+
+def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
+    broken = fit.singular_values.max(axis=1, initial=0) > _UNIT
+    if not broken.any():
+        return
+    active = table.active()
+    row_block, col_block = blocks(active.counts)
+    mass = np.bincount(row_block, fit.rows.mass[~table.rows.supplementary])
+    group = np.zeros(len(mass), int)
+    group[row_block] = active.rows.group
+    heaviest_first = np.lexsort((-mass.round(12), group))
+    apart: Mask = broken[group]
+    apart[heaviest_first[np.diff(group[heaviest_first], prepend=-1) > 0]] = False
+    if not apart.any():
+        return
+    rows = active.finding("disconnected", "row", apart[row_block], "{}")
+    columns = active.finding("disconnected", "column", apart[col_block], "{}")
+    message = (
+        f"The table falls into disconnected blocks: the rows {rows.message} and the columns "
+        f"{columns.message} share no count with the rest. Dimensions of eigenvalue 1 only set the "
+        "blocks apart. Filter these out, or analyse each block alone."
+    )
+    yield replace(rows, message=message)
+    yield replace(columns, message=message, warns=False)
+
+
+def outliers(fit: Ordination, table: Table) -> Iterator[Finding]:
+    values = fit.kept_values
+    leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < _UNIT)
+    for side in SIDES:
+        cloud = fit.cloud(side)
+        dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION
+        dominant &= fit.of_points(leading, cloud)
+        dominant &= (cloud.points.active & (cloud.mass <= _LIGHT))[:, None]
+        if dominant.any():
+            dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))
+            message = (
+                f"One light {side} makes most of a dimension ({dims}): {{}}. The map shows that "
+                "outlier rather than the table. Make it supplementary, or pool it with another."
+            )
+            yield table.finding("outlier", side, np.asarray(dominant.any(axis=1)), message)
+
+
+def of_group(findings: Iterable[Finding], group: int) -> tuple[Finding, ...]:
+    """The findings that concern one group, with those that concern all."""
+
+    def narrowed(finding: Finding) -> Finding:
+        pairs = zip(finding.labels, finding.groups, strict=False)
+        labels = tuple(label for label, place in pairs if place == group)
+        return replace(finding, labels=labels, groups=()) if finding.groups else finding
+
+    return tuple(narrowed(f) for f in findings if not f.groups or group in f.groups)
+
+
+def findings_frame(findings: Iterable[Finding], groups: pl.DataFrame | None = None) -> pl.DataFrame:
+    rows = [
+        (
+            f.groups[i] if f.groups else None,
+            f.kind,
+            f.side,
+            f.labels[i] if f.labels else None,
+            f.message,
+        )
+        for f in findings
+        for i in range(max(len(f.labels), len(f.groups), 1))
+    ]
+    text = dict.fromkeys(("kind", "side", "label", "message"), pl.String)
+    listed = pl.DataFrame(rows, {"group": pl.UInt32, **text}, orient="row")
+    keys = [] if groups is None else [key.gather(listed["group"]) for key in groups.get_columns()]
+    return frame({name: listed[name] for name in text}, keys)

@@ -1,0 +1,58 @@
+"""The pieces that every tidy frame is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Indices, Matrix
+from polars_ca.findings import warn
+
+
+def dim_names(n_dims: int) -> list[str]:
+    return [f"dim_{dim}" for dim in range(1, n_dims + 1)]
+
+
+def dim_columns(values: Matrix) -> dict[str, Matrix]:
+    """(points, dims) as `dim_1`, `dim_2`…"""
+    return dict(zip(dim_names(values.shape[1]), values.T, strict=True))
+
+
+def group_keys(groups: pl.DataFrame | None, which: Indices) -> list[pl.Series]:
+    return [] if groups is None else groups[which].get_columns()
+
+
+def key_name(name: str, taken: Sequence[str] | Mapping[str, Any]) -> str:
+    """A user's column keeps its name, unless a result column has it."""
+    free = name
+    while free in taken:
+        free += "_key"
+    if free != name:
+        warn(f"The key {name!r} is called {free!r} in this frame, which has a {name!r} of its own.")
+    return free
+
+
+def frame(columns: Mapping[str, Any], keys: Sequence[pl.Series] = ()) -> pl.DataFrame:
+    """The user's `keys`, then result columns given as arrays or Series, in which NaN is null."""
+    return pl.DataFrame(
+        [
+            *(
+                key.alias(key_name(key.name, columns)) if key.name in columns else key
+                for key in keys
+            ),
+            *(_series(name, values) for name, values in columns.items()),
+        ]
+    )
+
+
+def _series(name: str, values: Any) -> pl.Series:
+    if isinstance(values, pl.Series):
+        return values.alias(name)
+    values = np.asarray(values)
+    if values.dtype.kind == "f":
+        # Adding zero makes a contiguous copy that the fit does not share, and turns -0.0 into 0.0.
+        return pl.Series(name, values + 0.0, nan_to_null=bool(np.isnan(values).any()))
+    return pl.Series(name, values.astype(np.int64) if values.dtype.kind in "iu" else values)

@@ -1,0 +1,82 @@
+"""New profiles placed on fitted axes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Indices, filled_cells, from_cells
+from polars_ca.core.profiles import project
+from polars_ca.errors import counted, first_few
+from polars_ca.findings import Finding
+from polars_ca.model.points import ACTIVE, SUPPLEMENTARY, Points, positions
+from polars_ca.model.table import Table, other
+from polars_ca.options import Side
+from polars_ca.results.ordination import Cloud, Ordination
+
+SAME_MASS = 1e-9
+
+
+def unseen_message(side: Side, names: str) -> str:
+    return (
+        f"The fit has no {side} {names}, so the profiles leave that out. "
+        "Map it to a fitted label, or fit again."
+    )
+
+
+def unknown_groups_message(names: list[str], n: int) -> str:
+    return f"The fit has no model for {counted(n, 'group')}, left null: {first_few(names, n)}."
+
+
+def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]]:
+    """The cloud of `new`'s points on that side, matched to the fit by their other side's keys."""
+    model, findings = _models(fit, new)
+    fitted = fit.cloud(other(side))
+    across = new.points(other(side))
+    at = _located(across, model, fitted.points)
+    unseen = (at < 0) & (model[across.group] >= 0)
+    if unseen.any():
+        message = unseen_message(other(side), "{}")
+        findings.append(new.finding("unseen", other(side), unseen, message))
+    over = ~fitted.points.supplementary
+    place_of = np.append(np.where(over, np.cumsum(over) - 1, -1), -1)[at]
+    i, j, values = filled_cells(new.facing(side))
+    used = place_of[j] >= 0
+    points = new.points(side)
+    counts = from_cells(i[used], place_of[j[used]], values[used], (len(points), int(over.sum())))
+    homed = replace(points, group=np.maximum(model[points.group], 0))
+    cloud = fit.placed(homed, *project(counts, homed.group, fitted.take(over).axes()))
+
+    own = fit.cloud(side)
+    twin = _located(points, model, own.points)
+    twin_mass = np.append(np.where(own.points.active, own.mass, np.nan), np.nan)[twin]
+    is_fitted = np.abs(cloud.mass - twin_mass) <= SAME_MASS * twin_mass
+    role = np.where(is_fitted, ACTIVE, SUPPLEMENTARY)
+    mass = np.where(model[points.group] >= 0, cloud.mass, np.nan)
+    return replace(cloud, points=replace(homed, role=role), mass=mass), findings
+
+
+def _models(fit: Ordination, new: Table) -> tuple[Indices, list[Finding]]:
+    """The fitted group for each group of the new data, or −1."""
+    if fit.groups is None or new.groups is None:
+        return np.zeros(1, int), []
+    at = positions(new.groups, fit.groups)
+    model = np.where(np.isin(at, fit.fitted_groups), at, -1)
+    unknown = np.flatnonzero(model < 0)
+    if len(unknown) == 0:
+        return model, []
+    message = unknown_groups_message(new.group_names(unknown[:5]), len(unknown))
+    return model, [Finding("unseen_group", message)]
+
+
+def _located(points: Points, model: Indices, among: Points) -> Indices:
+    def with_group(keys: pl.DataFrame, group: Indices) -> pl.DataFrame:
+        columns = [*keys.get_columns(), pl.Series(group.astype(np.int64))]
+        return pl.DataFrame({str(i): column for i, column in enumerate(columns)})
+
+    if len(points) == 0 or len(among) == 0:
+        return np.full(len(points), -1)
+    ours = with_group(points.keys, model[points.group])
+    return positions(ours, with_group(among.keys, among.group))

@@ -1,0 +1,24 @@
+"""Batches of the size that counts fastest, whatever size the source delivers."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import polars as pl
+
+# The first batch is small because all its labels are new, and new labels are the slow ones.
+_FIRST, _USUAL = 16_384, 1_000_000
+_RECORDS_PER_LABEL = 4
+
+
+def rebatched(
+    frames: Iterable[pl.DataFrame], n_labels: Callable[[], int]
+) -> Iterator[pl.DataFrame]:
+    """Batches grow with the labels known, whose look-up is rebuilt whenever one is added."""
+    size, held = _FIRST, None
+    for frame in frames:
+        held = frame if held is None else held.vstack(frame)
+        while held.height >= size:
+            yield held.head(size)
+            held = held.slice(size)
+            size = max(min(4 * size, _USUAL), _RECORDS_PER_LABEL * n_labels())
+    if held is not None and held.height:
+        yield held

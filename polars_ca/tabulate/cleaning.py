@@ -1,0 +1,134 @@
+"""From a table as counted to one that can be analysed: roles given, margins and empties gone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Indices, Mask
+from polars_ca.errors import CAError, counted, first_few, unknown_name
+from polars_ca.findings import Finding
+from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY
+from polars_ca.model.table import SIDES, Table
+from polars_ca.options import Side
+from polars_ca.tabulate.margins import without_margins
+
+Labels: TypeAlias = pl.Expr | Iterable[Any] | str | int
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Which points the user set apart: labels, or a Boolean expression on the keys."""
+
+    supplementary_rows: Labels = ()
+    supplementary_cols: Labels = ()
+    subset_rows: Labels | None = None
+    subset_cols: Labels | None = None
+
+
+def clean(table: Table, roles: Roles | None = None) -> tuple[Table, list[Finding]]:
+    """The table to analyse, and what was dropped on the way."""
+    if len(table.rows) == 0:
+        raise CAError(
+            "The data holds no records to count.",
+            "check the filters that came before, and whether a key is always null.",
+        )
+    if roles is not None:
+        table = with_roles(table, "row", roles.supplementary_rows, roles.subset_rows)
+        table = with_roles(table, "column", roles.supplementary_cols, roles.subset_cols)
+    table, margins = without_margins(table)
+    table, empties = _without_empty_points(table)
+    table, skipped = _without_small_groups(table)
+    return table, margins + empties + skipped
+
+
+def with_roles(table: Table, side: Side, supplementary: Labels, subset: Labels | None) -> Table:
+    if subset is None and isinstance(supplementary, tuple | list) and not supplementary:
+        return table
+    points = table.points(side)
+    role = points.role.copy()
+    if subset is not None:
+        role[~_chosen(table, side, subset)] = OUTSIDE_SUBSET
+    role[_chosen(table, side, supplementary)] = SUPPLEMENTARY
+    return table.with_points(side, replace(points, role=role))
+
+
+def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
+    points = table.points(side)
+    if isinstance(choice, pl.Expr):
+        keys = points.keys
+        keys = keys if table.groups is None else table.groups[points.group].hstack(keys)
+        for name in choice.meta.root_names():
+            if name not in keys.columns:
+                raise unknown_name(f"{side} key", name, keys.columns)
+        marks = keys.select(choice)
+        if marks.dtypes != [pl.Boolean] or marks.height != keys.height:
+            raise CAError(f"An expression that picks {side}s must give True or False for each.")
+        return np.asarray(marks[:, 0].fill_null(False).to_numpy())
+    several = isinstance(choice, Iterable) and not isinstance(choice, str)
+    labels = list(choice) if several else [] if choice is None else [choice]  # type: ignore[arg-type]
+    texts = {label for label in labels if isinstance(label, str)}
+    chosen = np.array(points.labels.is_in(list(texts)).to_numpy())
+    found = set(points.labels.filter(chosen))
+    for label in labels:
+        if not (isinstance(label, str) and label in found):
+            chosen |= points.locate(label, side)
+    return chosen
+
+
+def _without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
+    """Only counts shared with an active point can place a point."""
+    live_rows, live_cols = ~table.rows.supplementary, ~table.columns.supplementary
+    live_rows, live_cols = (
+        live_rows & (table.counts @ live_cols.astype(float) > 0),
+        live_cols & (table.counts.T @ live_rows.astype(float) > 0),
+    )
+    if live_rows.all() and live_cols.all():
+        return table, []
+    keep = table.counts @ live_cols.astype(float) > 0, table.counts.T @ live_rows.astype(float) > 0
+    findings = []
+    for side, kept in zip(SIDES, keep, strict=True):
+        if not kept.all():
+            message = (
+                f"Dropped {counted(int((~kept).sum()), side)} whose counts in the active table "
+                "sum to zero: {}. Filter them out to silence this."
+            )
+            findings.append(table.finding("empty", side, ~kept, message))
+    return table.take(*keep), findings
+
+
+def _without_small_groups(table: Table) -> tuple[Table, list[Finding]]:
+    """Skipped groups lose their points but keep their keys, for `diagnostics()`."""
+
+    def sizes(side: Side) -> Indices:
+        points = table.points(side)
+        return np.bincount(points.group[points.active], minlength=table.n_groups)
+
+    usable = (sizes("row") >= 2) & (sizes("column") >= 2)
+    if usable.all():
+        return table, []
+    if table.groups is None:
+        side = next(side for side in SIDES if sizes(side)[0] < 2)
+        points = table.points(side)
+        left = first_few(points.labels.filter(points.active).to_list()) or "none"
+        raise CAError(
+            f"Correspondence analysis needs at least two rows and two columns, but of the "
+            f"{side}s in {points.variable!r} there is only this left to analyse: {left}.",
+            "check filters, zero counts, and the supplementary and subset labels.",
+        )
+    skipped = np.flatnonzero(~usable)
+    names = first_few(table.group_names(skipped[:5]), len(skipped))
+    if not usable.any():
+        raise CAError(
+            f"No group has at least two rows and two columns: {names}.", "use a coarser `by`."
+        )
+    message = (
+        f"Skipped {counted(len(skipped), 'group')} with fewer than two rows or two columns: "
+        f"{names}. Use a coarser `by`, or filter them out."
+    )
+    finding = Finding("skipped_group", message, groups=tuple(skipped.tolist()))
+    return table.take(usable[table.rows.group], usable[table.columns.group]), [finding]

@@ -1,0 +1,205 @@
+"""Long records to a table: the one counting path, for every source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Counts, Indices, best_layout, filled_cells, from_cells, stored_values
+from polars_ca.errors import CAError, first_few
+from polars_ca.findings import Finding
+from polars_ca.model.points import Points
+from polars_ca.model.recipe import Column, Recipe, name_of
+from polars_ca.model.table import Table
+from polars_ca.options import Aggregate, Nulls, check_option
+from polars_ca.progress import progress
+from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_one, resolve_some
+from polars_ca.tabulate.batches import rebatched
+from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks, check_numeric
+from polars_ca.tabulate.encoding import KeyEncoder
+from polars_ca.tabulate.sources import Source
+from polars_ca.tabulate.sums import CellSums
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    table: Table
+    recipe: Recipe
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A recipe's columns under names of our own, which cannot clash, with their dtypes."""
+
+    recipe: Recipe
+    by: list[str]
+    row: list[str]
+    col: list[str]
+    wanted: dict[str, Column]
+    dtypes: dict[str, pl.DataType]
+    """Of a list, the dtype of its items."""
+    lists: list[str]
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.by, *self.row, *self.col]
+
+    def name(self, column: str) -> str:
+        return name_of(self.wanted[column])
+
+    def checks(self) -> RecordChecks:
+        count = self.name(VALUE) if VALUE in self.wanted else None
+        return RecordChecks({key: self.name(key) for key in self.keys}, count, self.recipe.nulls)
+
+
+def recipe_for(
+    source: Source,
+    row: Columns,
+    col: Columns,
+    count: Column | None = None,
+    *,
+    by: Columns | None = None,
+    aggregate: Aggregate = "sum",
+    nulls: Nulls = "drop",
+) -> Recipe:
+    """Check the arguments that say how to read long records."""
+    check_option("aggregate", aggregate, Aggregate)
+    check_option("nulls", nulls, Nulls)
+    if aggregate == "mean" and count is None:
+        raise CAError('`aggregate="mean"` has nothing to average.', "name the values in `count`.")
+    rows, cols = resolve_some(source, "row", row), resolve_some(source, "col", col)
+    groups = resolve(source, "by", by)
+    plain = [column for column in (*rows, *cols, *groups) if isinstance(column, str)]
+    twice = {name for name in plain if plain.count(name) > 1}
+    twice |= set(map(name_of, groups)) & set(map(name_of, (*rows, *cols)))
+    if twice:
+        raise CAError(
+            f"{first_few(sorted(twice))} stands in more than one of `row`, `col` and `by`.",
+            "give each its own column.",
+        )
+    return Recipe(rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls)
+
+
+def plan_for(source: Source, recipe: Recipe) -> Plan:
+    parts = {"by": recipe.by, "row": recipe.row, "col": recipe.col}
+    names = {part: [f"{part}{i}" for i in range(len(columns))] for part, columns in parts.items()}
+    wanted = {n: c for part in parts for n, c in zip(names[part], parts[part], strict=True)}
+    keys = list(wanted)
+    if recipe.count is not None:
+        wanted[VALUE] = recipe.count
+    for column in wanted.values():
+        resolve(source, "fitted", column)
+    dtypes = dtypes_of(source, wanted)
+    if recipe.count is not None:
+        check_numeric(name_of(recipe.count), dtypes[VALUE])
+    lists = [key for key in keys if isinstance(dtypes[key], pl.List | pl.Array)]
+    dtypes |= {key: dtypes[key].inner for key in lists}  # type: ignore[attr-defined]
+    for key in keys:
+        if dtypes[key] == pl.Object:
+            raise CAError(f"{name_of(wanted[key])!r} holds Python objects.", "cast it to String.")
+    recipe = replace(recipe, pick_any=bool(set(lists) - set(names["by"])))
+    return Plan(recipe, names["by"], names["row"], names["col"], wanted, dtypes, lists)
+
+
+def count_records(source: Source, recipe: Recipe, *, keep_order: bool = False) -> Tabulated:
+    """Read the source once. `keep_order` leaves labels as they came instead of sorting them."""
+    plan = plan_for(source, recipe)
+    checks = plan.checks()
+    if source.remote is None:
+        frames: Iterable[pl.DataFrame] = source.read(plan.wanted)
+    else:
+        from polars_ca.tabulate.pushdown import grouped_cells
+
+        frames = [grouped_cells(source.remote, plan, checks)]
+    counter = _Counter(plan, source.n_records)
+    with progress("Counting", "records", source.n_records) as advance:
+        for batch in rebatched(frames, counter.n_labels):
+            counter.add(batch, checks)
+            advance(batch.height)
+    findings = checks.conclude()
+    return Tabulated(counter.table(keep_order), plan.recipe, findings)
+
+
+class _Counter:
+    """Under `by`, rows are (group, row) pairs and columns are shared until the end."""
+
+    def __init__(self, plan: Plan, n_records: int | None) -> None:
+        self._plan = plan
+        self._rows, self._cols = KeyEncoder(len(plan.by + plan.row)), KeyEncoder(len(plan.col))
+        self._sums, self._sizes, self._zeros = (CellSums(n_records) for _ in range(3))
+
+    def n_labels(self) -> int:
+        return max(len(self._rows), len(self._cols))
+
+    def add(self, batch: pl.DataFrame, checks: RecordChecks) -> None:
+        plan = self._plan
+        for key in plan.lists:
+            if batch[key].dtype != plan.dtypes[key] and batch[key].dtype.is_nested():
+                batch = checks.one_item_a_line(batch, key)
+        batch = checks.without_null_keys(batch)
+        values = checks.values(batch) if VALUE in batch else None
+        rows = self._rows.encode([batch[key] for key in plan.by + plan.row])
+        cols = self._cols.encode([batch[key] for key in plan.col])
+        shape = len(self._rows), len(self._cols)
+        if plan.recipe.aggregate == "mean":
+            assert values is not None
+            lines = batch[RECORDS].to_numpy() if RECORDS in batch else 1.0
+            self._sizes.add(rows, cols, np.where(np.isnan(values), 0.0, lines), shape)
+        if values is not None and not values.min(initial=1) > 0:
+            values = np.nan_to_num(values)
+            if plan.by:
+                self._zeros.add(rows[values == 0], cols[values == 0], None, shape)
+        self._sums.add(rows, cols, values, shape)
+
+    def table(self, keep_order: bool) -> Table:
+        plan = self._plan
+        row_keys, row_place, row_ranks = self._rows.in_order(keep_order=keep_order)
+        col_keys, col_place, _ = self._cols.in_order(keep_order=keep_order)
+        counts = self._sums.total(row_place, col_place)
+        if plan.recipe.aggregate == "mean":
+            counts = _means(counts, self._sizes.total(row_place, col_place))
+        with np.errstate(over="ignore"):
+            if np.isinf(stored_values(counts).sum()):
+                raise CAError("The counts add up past what a float can hold.", "scale them down.")
+
+        def frame(keys: list[pl.Series], names: list[str]) -> pl.DataFrame:
+            return pl.DataFrame(
+                {plan.name(name): key for name, key in zip(names, keys, strict=True)}
+            )
+
+        n_by = len(plan.by)
+        rows = Points.of(frame(row_keys[n_by:], plan.row))
+        columns = Points.of(frame(col_keys, plan.col))
+        if not plan.by:
+            return Table(best_layout(counts), rows, columns)
+        starts = np.diff(row_ranks[:n_by], prepend=-1).any(axis=0)
+        rows = replace(rows, group=np.cumsum(starts) - 1)
+        groups = frame(row_keys[:n_by], plan.by).filter(starts)
+        zeros = filled_cells(self._zeros.total(row_place, col_place))[:2]
+        return _along_the_diagonal(Table(counts, rows, columns, groups), zeros)
+
+
+def _means(sums: Counts, sizes: Counts) -> Counts:
+    if isinstance(sums, np.ndarray):
+        return np.asarray(sums / np.maximum(sizes, 1))
+    return sums.multiply(sizes.power(-1)).tocsr()  # type: ignore[union-attr]
+
+
+def _along_the_diagonal(shared: Table, zeros: tuple[Indices, Indices]) -> Table:
+    """Give each group its own copy of the columns that its records name."""
+    rows, cols, values = filled_cells(shared.counts)
+    width, group = len(shared.columns), shared.rows.group
+    pairs = np.concatenate([group[rows] * width + cols, group[zeros[0]] * width + zeros[1]])
+    if shared.n_groups * width <= 4 * len(pairs):
+        seen = np.zeros(shared.n_groups * width, bool)
+        seen[pairs] = True
+        present, own = np.flatnonzero(seen), (np.cumsum(seen) - 1)[pairs]
+    else:
+        present, own = np.unique(pairs, return_inverse=True)
+    columns = replace(shared.columns.take(present % width), group=present // width)
+    counts = from_cells(rows, own[: len(rows)], values, (len(shared.rows), len(columns)))
+    return Table(counts, shared.rows, columns, shared.groups)

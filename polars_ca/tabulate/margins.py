@@ -1,0 +1,98 @@
+"""Totals that were saved with a table, and would count everything twice."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, dense
+from polars_ca.findings import Finding
+from polars_ca.model.table import SIDES, Table, other
+from polars_ca.options import Side
+
+_TOTALS = r"(grand|sub|row|col|column)?[ _-]?(totals?|sum|totale|totaal|gesamt|summe|insgesamt)"
+_NAME = rf"(?i)^[\W_]*({_TOTALS}|all|net|overall)([\W_]|$)|(?i)[\W_](total|net)[\W_]*$"
+_SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS})[\W_]*|NET\b.*)")
+_NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
+
+
+def without_margins(table: Table) -> tuple[Table, list[Finding]]:
+    """Drop each point whose name says total and whose numbers agree."""
+    keep, findings = [], []
+    for side in SIDES:
+        margin, suspect = _margins(table, side)
+        keep.append(~margin)
+        if margin.any():
+            message = (
+                f"Dropped the {side} {{}}: it is a margin of the other {side}s. "
+                "To show it on the map, make it supplementary."
+            )
+            findings.append(table.finding("margin", side, margin, message))
+        if suspect.any():
+            message = (
+                f"The {side} {{}} is named like a total but is not the sum of the others, so it "
+                "was kept. If it is a total, filter it out or make it supplementary."
+            )
+            findings.append(table.finding("suspected_margin", side, suspect, message))
+    return table.take(*keep), findings
+
+
+def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
+    points = table.points(side)
+    margin, suspect = np.zeros((2, len(points)), bool)
+    counts: Counts | None = None
+    for key in points.keys.get_columns():
+        if key.dtype not in (pl.String, pl.Enum, pl.Categorical):
+            continue
+        text = key.cast(pl.String)
+        matches = text.str.contains(_NAME)
+        if not matches.any():
+            continue
+        counts = table.facing(side) if counts is None else counts
+        named = matches.fill_null(False).to_numpy()
+        across = np.flatnonzero(~table.points(other(side)).supplementary)
+        for family in _families(points.keys.drop(key.name), points.group, named):
+            candidates = family[named[family] & ~points.supplementary[family]]
+            labels = text[candidates].to_list()
+            # Totals may or may not take in the supplementary points and other total-like names.
+            parts = family[~named[family]]
+            active = family[~points.supplementary[family]]
+            sets = [parts, parts[~points.supplementary[parts]], active, family]
+            sums = [column_sums(counts[members])[across] for members in sets]
+            for point, label in zip(candidates, labels, strict=True):
+                own = dense(counts[point : point + 1])[0, across]
+                margin[point] |= any(
+                    _is_sum(own, total - own * (i > 1), len(members) - (i > 1))
+                    for i, (members, total) in enumerate(zip(sets, sums, strict=True))
+                )
+                if _NET.fullmatch(label) and len(parts) > 1:
+                    margin[point] |= _is_union(
+                        own, dense(counts[parts].max(axis=0)), sums[0], across
+                    )
+                suspect[point] |= bool(_SURELY_A_TOTAL.fullmatch(label))
+    return margin, suspect & ~margin
+
+
+def _families(other_keys: pl.DataFrame, group: Indices, named: Mask) -> Iterator[Indices]:
+    """Points that differ in one key only, for each such set that holds a total-like name."""
+    columns = {str(i): key for i, key in enumerate(other_keys.get_columns())}
+    frame = pl.DataFrame({**columns, "group": group, "named": named}).with_row_index("at")
+    families = frame.group_by(*columns, "group").agg("at", pl.col("named").any()).filter("named")
+    return (members.to_numpy() for members in families["at"])
+
+
+def _is_sum(own: Vector, total: Vector, n_parts: int) -> bool:
+    """Equal, give or take the rounding of printed figures."""
+    if n_parts < 2 or not own.any():
+        return False
+    digits = next((d for d in range(7) if np.allclose(own, own.round(d), rtol=1e-12, atol=0)), 9)
+    rounding = np.minimum(0.5 * (n_parts + 1) * 10.0**-digits, 0.02 * own)
+    return bool((np.abs(own - total) <= rounding + 1e-6 * own).all())
+
+
+def _is_union(own: Vector, largest: Matrix, total: Vector, across: Indices) -> bool:
+    """A NET counts those who gave any of the answers: from the largest of them to their sum."""
+    return bool(((largest.ravel()[across] <= own) & (own <= total)).all())
