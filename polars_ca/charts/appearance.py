@@ -8,7 +8,7 @@ import polars as pl
 
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.points import MEASURES
-from polars_ca.charts.style import GREY, INK, PALETTE, legend, text_color
+from polars_ca.charts.style import GREY, INK, PALETTE, legend, lookup, text_color
 
 _SHAPES = ("circle", "triangle-up", "square", "diamond", "triangle-down", "triangle-left", "cross")
 _ARROW = "M-1.3,-0.1H0.3V-0.55L1.4,0L0.3,0.55V0.1H-1.3Z"
@@ -40,7 +40,7 @@ class Appearance:
     @classmethod
     def of(cls, points: pl.DataFrame, options: MapOptions) -> "Appearance":
         classes = _class_colors(points["color"]) if "color" in points.columns else None
-        ranges = {}
+        ranges: dict[str, tuple[float, float]] = {}
         for channel in ("color", "size", "opacity"):
             if channel in points.columns and not (channel == "color" and classes):
                 values = points[channel].cast(pl.Float64).drop_nulls().to_numpy()
@@ -88,14 +88,14 @@ class Appearance:
         recolored = "color" in self.ranges or self.classes
         key = guide(None, **solid, **(neutral if recolored else {}))
         channels: dict[str, Any] = {
-            "shape": alt.Shape("series:N", scale=_scale(names, shapes), legend=key),
-            "color": alt.Color("series:N", scale=_scale(names, colors), legend=key),
+            "shape": alt.Shape("series:N", scale=lookup(names, shapes), legend=key),
+            "color": alt.Color("series:N", scale=lookup(names, colors), legend=key),
             "size": alt.value(_AREA),
         }
         if self.classes:
-            scale = _scale(self.classes, self.classes.values())
+            scale = lookup(self.classes, self.classes.values())
             channels["color"] = alt.Color("shade:N", scale=scale, legend=guide("color", **solid))
-        scales = {
+        scales: dict[str, tuple[Any, dict[str, Any], object]] = {
             "color": (alt.Color, {"scheme": {"name": "viridis", "extent": [0.9, 0]}}, GREY),
             "size": (alt.Size, {"range": list(_AREAS)}, _AREA),
             "opacity": (alt.Opacity, {"range": list(_OPACITIES)}, 1),
@@ -110,10 +110,6 @@ class Appearance:
                 condition={"test": f"!isValid(datum.{name})", "value": unknown},
             )
         return channels
-
-
-def _scale(domain: Any, outputs: Any) -> alt.Scale:
-    return alt.Scale(domain=list(domain), range=list(outputs))
 
 
 def series_looks(points: pl.DataFrame) -> dict[str, tuple[str, str]]:

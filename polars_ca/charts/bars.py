@@ -1,7 +1,7 @@
 """Bar charts of the dimensions, and of each point's part in them."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 import altair as alt
 import polars as pl
@@ -30,6 +30,7 @@ from polars_ca.charts.style import (
     headed,
     layered,
     legend,
+    lookup,
     tooltip,
 )
 from polars_ca.charts.text import FONT
@@ -37,7 +38,12 @@ from polars_ca.options import Sides, check_option, check_whole
 
 _WIDTH = 460
 _BAR = 18
-_DASHED = {"strokeDash": [5, 3], "color": INK, "strokeWidth": 1, "style": "ca-reference"}
+_DASHED: dict[str, Any] = {
+    "strokeDash": [5, 3],
+    "color": INK,
+    "strokeWidth": 1,
+    "style": "ca-reference",
+}
 
 
 def scree(
@@ -66,7 +72,7 @@ def scree(
     shares = shares.select("dim", "share", total=total)
     if rank is not None:
         check_whole("rank", rank)
-    elif abs(shares["share"].sum() - 1) < 1e-6:
+    elif lists_every_dimension(shares):
         rank = len(shares)
     notes = [f"The first {top} of {len(shares):,} dimensions are shown."] * (len(shares) > top)
     shares = shares.head(top)
@@ -90,10 +96,14 @@ def scree(
     reading = "Bars are shares; the line is their running total."
     if rank is not None:
         average = drawn(pl.DataFrame({"share": [1 / rank]}))
-        layers.append(average.mark_rule(**_DASHED).encode(y="share:Q"))  # type: ignore[arg-type]
+        layers.append(average.mark_rule(**_DASHED).encode(y="share:Q"))
         reading += f" Dashed: the average dimension, {1 / rank:.1%}."
     chart = layered(layers, width, options.get("height", 300))
     return headed(chart, options, "Inertia by dimension", reading, notes, width)
+
+
+def lists_every_dimension(eigenvalues: pl.DataFrame) -> bool:
+    return abs(float(eigenvalues["share"].sum()) - 1) < 1e-6
 
 
 def contributions(
@@ -122,15 +132,15 @@ def contributions(
     colors = {name: color for name, color in colors.items() if name in shown["series"]}
     color = alt.Color(
         "series:N",
-        scale=alt.Scale(domain=list(colors), range=list(colors.values())),
+        scale=lookup(colors, colors.values()),
         legend=legend(None, orient="top" if len(colors) <= 4 else "right"),
     )
     tips = [tooltip("name", "Point"), tooltip("value", "Contribution", ".1%")]
-    bars = _bars(shown, "Contribution", alt.Undefined).encode(color=color, tooltip=tips)
+    bars = _bars(shown, "Contribution", alt.Scale(zero=True)).encode(color=color, tooltip=tips)
     spans = shown.group_by("side", maintain_order=True).agg(
         value=pl.col("equal").first(), start=pl.col("line").min(), stop=pl.col("line").max() + 1
     )
-    equal = drawn(spans).mark_rule(**_DASHED).encode(x="value:Q", y="start:Q", y2="stop:Q")  # type: ignore[arg-type]
+    equal = drawn(spans).mark_rule(**_DASHED).encode(x="value:Q", y="start:Q", y2="stop:Q")
     reading = "Points beyond the dashed line give more than an equal share: they define the axis."
     return _finished(
         [bars, equal], shown, options, f"Contributions to dimension {dim}", reading, notes
@@ -167,7 +177,7 @@ def cos2(
     stacks = stacks.with_columns(part=pl.format("Dimension {}", "dim"))
     parts = [f"Dimension {dim}" for dim in chosen]
     shades = [BLUE, PALETTE[5], "#a9a9a9", "#c8c8c8", "#e0e0e0"]
-    scale = alt.Scale(domain=parts, range=shades if len(parts) <= 5 else list(PALETTE))
+    scale = lookup(parts, shades if len(parts) <= 5 else PALETTE)
     tips = [tooltip("name", "Point"), tooltip("part", "On"), tooltip("value", "cos²", ".1%")]
     bars = _bars(stacks, "cos²", alt.Scale(domain=[0, 1]), lines=shown).encode(
         color=alt.Color("part:N", scale=scale, legend=legend(None, orient="top", columns=5)),
@@ -213,7 +223,7 @@ def _leading(points: pl.DataFrame, top: int) -> tuple[pl.DataFrame, list[str]]:
 
 
 def _bars(
-    values: pl.DataFrame, title: str, scale: object, lines: pl.DataFrame | None = None
+    values: pl.DataFrame, title: str, scale: alt.Scale, lines: pl.DataFrame | None = None
 ) -> alt.Chart:
     """Horizontal bars of `value`, end to end where several share a `line`."""
     lines = values if lines is None else lines
@@ -225,15 +235,12 @@ def _bars(
         end=pl.col("line") + 0.88,
     )
     percent = axis(title, format="~%", grid=True, gridOpacity=0.5, tickCount=5)
-    return (
-        drawn(bars)
-        .mark_rect(style="ca-bar")
-        .encode(
-            alt.X("start:Q", axis=percent, scale=scale),  # type: ignore[arg-type]
-            alt.Y("top:Q", **category_axis(dict(lines.select("line", "name").iter_rows()))),
-            x2="stop:Q",
-            y2="end:Q",
-        )
+    chart: alt.Chart = drawn(bars).mark_rect(style="ca-bar")
+    return chart.encode(
+        alt.X("start:Q", axis=percent, scale=scale),
+        alt.Y("top:Q", **category_axis(dict(lines.select("line", "name").iter_rows()))),
+        x2="stop:Q",
+        y2="end:Q",
     )
 
 

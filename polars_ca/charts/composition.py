@@ -13,9 +13,9 @@ from polars_ca.charts.labelling import check_labels_exist, labels_note
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.panel import MOST_CLOUD_DOTS, draw_panel
 from polars_ca.charts.scene import Scene, fitting_view
-from polars_ca.charts.style import headed
+from polars_ca.charts.style import headed, inert
 from polars_ca.charts.text import FONT
-from polars_ca.errors import counted
+from polars_ca.errors import CAError, counted
 
 Map: TypeAlias = alt.LayerChart | alt.ConcatChart
 """Layers, or under `by` a grid of them."""
@@ -38,6 +38,8 @@ def compose(scene: Scene, options: MapOptions) -> Map:
     ]
     counts = sum((panel.counts for panel in panels), Counter[str]())
     notes = [*scene.notes, *_notes(counts, options, scene.ranking)]
+    if not counts["points"]:
+        raise CAError("There is no point within the `zoom`.", "widen it, or leave it out.")
     if n_groups == 1:
         return headed(panels[0].chart, options, scene.title, scene.reading, notes, view.width)
 
@@ -45,7 +47,7 @@ def compose(scene: Scene, options: MapOptions) -> Map:
     if len(names) < n_groups:
         notes.append(f"The first {len(names)} of {n_groups:,} groups are shown (max_panels).")
     for name, panel in zip(names, panels, strict=True):
-        text = f"{' · '.join(scene.plane.by)}: {name}"
+        text = inert(f"{' · '.join(scene.plane.by)}: {name}")
         panel.chart.title = alt.TitleParams(
             text, anchor="start", frame="group", font=FONT, fontSize=12, limit=view.width
         )

@@ -12,7 +12,7 @@ from polars_ca.arrays import Matrix
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import POINT_KEYS, check_frame, check_one_analysis
 from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
-from polars_ca.charts.options import MapOptions, PlaneOptions, check_options
+from polars_ca.charts.options import PlaneOptions, as_map_options, check_options
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
 from polars_ca.charts.style import GREY, INK
@@ -76,7 +76,7 @@ def angle(
         notes=_true_residual(cells, ends[0]["label"], ends[1]["label"]),
         guides=guides,
     )
-    return compose(scene, MapOptions(**options))
+    return compose(scene, as_map_options(options))
 
 
 def projection(
@@ -141,7 +141,7 @@ def projection(
     if not scene.is_strip:
         through = np.hstack([feet[0], feet[-1]])
         scene = replace(scene, guides=guides, guide_lines=np.vstack([drops, through]))
-    return compose(scene, MapOptions(**options))
+    return compose(scene, as_map_options(options))
 
 
 def _one_plane(
@@ -158,7 +158,7 @@ def _one_plane(
             f"Under the scaling {scaling!r} this construction does not give the table back.",
             f"use one of {', '.join(fitting)}.",
         )
-    plane = read_plane(frame, eigenvalues, MapOptions(**options))
+    plane = read_plane(frame, eigenvalues, as_map_options(options))
     check_one_analysis(plane.points, POINT_KEYS)
     return plane
 
@@ -177,7 +177,7 @@ def _point(plane: Plane, label: object, side: Side | None) -> dict[str, Any]:
 
 
 def _is(point: dict[str, Any]) -> pl.Expr:
-    return (pl.col("side") == point["side"]) & (pl.col("name") == point["name"])
+    return pl.col("side").eq(point["side"]) & pl.col("name").eq(point["name"])
 
 
 def _true_residual(cells: pl.DataFrame | None, row: str, col: str) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ _FEW_SUPPLEMENTARY = 20
 _LONGEST_IN_EMS = 22
 _SHARE_OF_CHART = 0.3
 _RESPECTED_MARKERS = 300
+_TALLEST_STACK = 8
 
 
 @dataclass(frozen=True)
@@ -97,13 +98,43 @@ def label_points(
     )
     # A few labels can afford long leaders; on a full chart they would only add to the tangle.
     insist = labels != "auto" or len(points) <= _AMONG_MANY
-    placement = place_labels(markers[:count], sizes[:count], obstacles, insist=insist)
-    offsets = np.hstack([placement.centres, placement.leaders]).round(2)
-    frame = points[placement.placed].with_columns(
+    placed, offsets = _place_in_stacks(markers[:count], sizes[:count], obstacles, insist)
+    frame = points[placed].with_columns(
         *pl.DataFrame(offsets, schema=["dx", "dy", "x0", "y0", "x1", "y1"], orient="row"),
-        text=pl.Series([texts[i] for i in placement.placed], dtype=pl.String),
+        text=pl.Series([texts[i] for i in placed], dtype=pl.String),
     )
     return Labelled(frame, asked)
+
+
+def _place_in_stacks(
+    anchors: Matrix, sizes: Matrix, obstacles: Obstacles, insist: bool
+) -> tuple[list[int], Matrix]:
+    """The labels placed and their (n, 6) offsets. Points that coincide share a stack of lines."""
+    by_pixel: dict[tuple[float, ...], list[int]] = {}
+    for label, pixel in enumerate(anchors[:, :2].round().tolist()):
+        by_pixel.setdefault(tuple(pixel), []).append(label)
+    stacks = sorted(
+        labels[start : start + _TALLEST_STACK]
+        for labels in by_pixel.values()
+        for start in range(0, len(labels), _TALLEST_STACK)
+    )
+    blocks = np.array([(sizes[stack, 0].max(), sizes[stack, 1].sum()) for stack in stacks])
+    leading = anchors[[stack[0] for stack in stacks]]
+    placement = place_labels(leading, blocks.reshape(-1, 2), obstacles, insist=insist)
+
+    placed, offsets = [], []
+    for number, (x, y), leader in zip(
+        placement.placed, placement.centres, placement.leaders, strict=True
+    ):
+        block_width, block_height = blocks[number]
+        for line, label in enumerate(stacks[number]):
+            width, height = sizes[label]
+            towards_point = np.sign(x) * (abs(x) > block_width / 3) * (block_width - width) / 2
+            centre = np.array([x - towards_point, y - block_height / 2 + (line + 0.5) * height])
+            centre += leading[number, :2] - anchors[label, :2]
+            placed.append(label)
+            offsets.append([*centre, *(leader if line == 0 else [np.nan] * 4)])
+    return placed, np.array(offsets).reshape(-1, 6).round(2)
 
 
 def labels_note(

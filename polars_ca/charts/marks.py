@@ -38,7 +38,7 @@ def outline_frame(xy: Matrix, paint: str) -> pl.DataFrame:
 
 
 def circular(angles: Vector, radius: float) -> Matrix:
-    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([radius * np.cos(angles), radius * np.sin(angles)])
 
 
 @dataclass(frozen=True)

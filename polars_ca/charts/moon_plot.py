@@ -17,7 +17,7 @@ from polars_ca.charts.labelling import (
     ranked,
 )
 from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
-from polars_ca.charts.options import MapOptions, PlaneOptions, check_options
+from polars_ca.charts.options import PlaneOptions, as_map_options, check_options
 from polars_ca.charts.panel import markers, point_tooltips, thinned
 from polars_ca.charts.points import MEASURES, read_plane
 from polars_ca.charts.readings import map_title
@@ -48,7 +48,7 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
     500
     """
     check_options(options, PlaneOptions)
-    settings = MapOptions(**options)
+    settings = as_map_options(options)
     plane = read_plane(frame, None, settings)
     check_one_analysis(plane.points, POINT_KEYS)
     labels = options.get("labels", "auto")
@@ -110,7 +110,8 @@ def spread_apart(angles: Vector, widths: Vector) -> Vector:
             pools[-2:] = [pools[-2] + pools[-1]]
     rising = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
     slack, middle = 2 * np.pi - widths.sum(), (rising[0] + rising[-1]) / 2
-    return np.roll(np.clip(rising, middle - slack / 2, middle + slack / 2) + taken, first)
+    nudged: Vector = np.clip(rising, middle - slack / 2, middle + slack / 2) + taken
+    return np.roll(nudged, first)
 
 
 def _rim_texts(columns: pl.DataFrame, longest: float) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict, cast
 
 from polars_ca.errors import CAError, unknown_name
 from polars_ca.options import Sides, check_option, check_whole
@@ -47,6 +47,11 @@ class MapOptions(PlaneOptions, total=False):
     zoom: Zoom | None
     """A magnification about the origin, or the window ((left, right), (bottom, top))."""
     max_panels: int
+
+
+def as_map_options(options: PlaneOptions) -> MapOptions:
+    """A copy, for the map machinery: the further options of a map stay at their defaults."""
+    return cast("MapOptions", dict(options))
 
 
 def check_options(options: Mapping[str, Any], kind: type) -> None:

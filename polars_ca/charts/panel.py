@@ -101,7 +101,7 @@ def point_tooltips(points: pl.DataFrame, options: MapOptions) -> list[alt.Toolti
     titles = {"mass": "Mass", "contribution": "Contribution", "quality": "Quality (cos²)"}
     tips = [tooltip("name", "Point"), tooltip("series", "Of")]
     tips += [
-        tooltip(name, title, ".3~p")
+        tooltip(name, title, ".3p")
         for name, title in titles.items()
         if points[name].is_not_null().any()
     ]

@@ -21,8 +21,8 @@ from polars_ca.charts.collisions import (
 )
 
 _BESIDE = 1.5
-_NEAR_GAPS = (_BESIDE, 11, 19, 29, 42, 58, 78)
-_FAR_GAPS = tuple(range(24, 420, 14))
+_NEAR_GAPS = (_BESIDE, 11, 19, 29, 42, 58, 78, 104)
+_FAR_GAPS = tuple(range(24, 360, 14))
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 
 # Prices, in pixels of leader that are worth drawing to avoid the fault.
@@ -36,7 +36,14 @@ _LEADERS_CROSS = 30.0
 _OVER_MARKER = 300.0
 
 _MOVES_TRIED_PER_LABEL = 8
-_MOVES_TRIED = 900
+_EFFORT_TO_FILL = 120
+_EFFORT_TO_IMPROVE = 400
+_CROWD_RADIUS = 40
+_PACKINGS = 6
+_LABELS_PACKED = 450
+_MOVED_UP = 3
+_FEW = 60
+_FAR_TRIES = 20
 
 
 @dataclass(frozen=True)
@@ -80,18 +87,38 @@ def place_labels(
 ) -> Placement:
     """Place labels of (n, 2) `sizes` by (n, 3) `anchors` (x, y, radius), most important first.
 
-    With `insist`, a label with no room nearby goes anywhere, even over a point.
+    With `insist`, and few labels, one with no room nearby may go anywhere, even over a point.
     """
     board = _Board(anchors, sizes, obstacles)
-    for label in range(len(anchors)):
-        if not (board.settle(label) or board.displace(label)) and insist:
-            board.widen(label)
-            _ = board.settle(label) or board.displace(label)
+    if left_out := board.fill(list(range(len(anchors))), far_tries=0):
+        _repack(board, left_out, _FAR_TRIES if insist and len(anchors) <= _FEW else 0)
+    board.effort_left = _EFFORT_TO_IMPROVE
     for _sweep in range(2):
-        for label in np.argsort(-board.paid, kind="stable"):
-            if board.spot[label] >= 0 and board.paid[label] > _LEADER and board.moves_left > 0:
-                board.improve(int(label))
+        for label in np.argsort(-board.paid, kind="stable").tolist():
+            if board.spot[label] >= 0 and board.paid[label] > _LEADER and board.effort_left > 0:
+                board.improve(label)
     return board.placement()
+
+
+def _repack(board: "_Board", left_out: list[int], far_tries: int) -> None:
+    """Try other orders, and keep the fullest board that does not fail a leading label.
+
+    In order of importance, outer labels wall in the middle of a crowd. So the crowded go first,
+    and before them whichever failed the time before.
+    """
+    n, xy = len(board.anchors), board.anchors[:, :2]
+    crowding = np.exp(-((xy[:, None] - xy) ** 2).sum(axis=2) / _CROWD_RADIUS**2).sum(axis=1)
+    order = np.argsort(-crowding.round(6), kind="stable").tolist()
+    best, fewest, leading = board.saved(), len(left_out), min(left_out[0], n // 2)
+    for attempt in range(min(_PACKINGS, _LABELS_PACKED // n)):
+        stuck = board.fill(order, far_tries if attempt > 1 else 0)
+        if not stuck:
+            return
+        if len(stuck) < fewest and min(stuck) >= leading:
+            best, fewest = board.saved(), len(stuck)
+        urgent = [label for label in stuck if label < leading] or stuck[:_MOVED_UP]
+        order = list(dict.fromkeys(urgent + order))
+    board.restore(best)
 
 
 class _Board:
@@ -109,7 +136,30 @@ class _Board:
         self.paid = np.zeros(n)
         self.boxes = np.zeros((4, n), np.float32)
         self.leaders = np.zeros((4, n), np.float32)
-        self.moves_left = _MOVES_TRIED
+        self.effort_left = 0
+
+    def fill(self, order: list[int], far_tries: int) -> list[int]:
+        """Start afresh and place the labels in this order. Return those left out."""
+        self.spot[:] = -1
+        self.effort_left = _EFFORT_TO_FILL
+        left_out = []
+        for label in order:
+            placed = self.settle(label) or self.displace(label)
+            if not placed and far_tries > 0:
+                far_tries -= 1
+                self.widen(label)
+                placed = self.settle(label) or self.displace(label)
+            if not placed:
+                left_out.append(label)
+        return left_out
+
+    def saved(self) -> list[tuple[_Spots, int, float]]:
+        return list(zip(self.spots, self.spot.tolist(), self.paid.tolist(), strict=True))
+
+    def restore(self, saved: list[tuple[_Spots, int, float]]) -> None:
+        for label, (spots, spot, price) in enumerate(saved):
+            self.spots[label] = spots
+            self._put(label, spot, price)
 
     def widen(self, label: int) -> None:
         self.spots[label] = self._spots(label, far=True)
@@ -123,7 +173,7 @@ class _Board:
 
     def displace(self, label: int, below: float = np.inf) -> bool:
         """Take a spot from one other label, if that can move and all costs less than `below`."""
-        if self.moves_left <= 0:
+        if self.effort_left <= 0:
             return False
         before = self.spot[label], self.paid[label]
         spots, prices, blockers = self._choices(label, most_in_the_way=1)
@@ -135,7 +185,7 @@ class _Board:
             if other < 0 or tried.count(other) == 2:
                 continue
             tried.append(other)
-            self.moves_left -= 1
+            self.effort_left -= 1
             others_before = self.spot[other], self.paid[other]
             self._put(label, spot, price)
             if self.settle(other) and price + self.paid[other] - others_before[1] < below:
@@ -145,7 +195,7 @@ class _Board:
         return False
 
     def improve(self, label: int) -> None:
-        self.moves_left -= 1
+        self.effort_left -= 1
         self.settle(label)
         self.displace(label, below=self.paid[label] - 1)
 

@@ -1,6 +1,6 @@
 """Everything that a map shows, before it has a size; and the viewport that fits it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import altair as alt
@@ -14,8 +14,11 @@ from polars_ca.charts.options import MapOptions, RecordsAs
 from polars_ca.charts.points import Plane
 from polars_ca.charts.viewport import Viewport
 
-_WIDTH, _CROWDED_WIDTH, _PANEL_WIDTH = 620, 820, 330
-_CROWDED = 45
+_WIDTHS = (620, 740, 860)
+_WIDTHS_FOR_ALL = (1100, 1400, 1800)
+_PANEL_WIDTHS = (330, 400)
+_NEIGHBOURHOOD = 70
+_AIRY = 0.7
 _AIR_PER_LABEL = 5
 _LANE_HEIGHT = 84
 _ARROWS_WITH_A_LANE = 6
@@ -50,28 +53,49 @@ class Scene:
 
 
 def fitting_view(scene: Scene, options: MapOptions) -> Viewport:
-    """One view for all panels. Unless it is given, the height follows the points and labels."""
-    points, n_panels = scene.plane.points, len(scene.plane.axis_titles)
+    """One view for all panels: unless a size is given, the smallest in which labels have air."""
+    points, labels = scene.plane.points, options.get("labels", "auto")
     first_panel = points.filter(pl.col("panel") == points["panel"][0])
-    names = ranked(first_panel, options.get("labels", "auto")).filter("wanted")["name"]
-    usual = _CROWDED_WIDTH if len(names) > _CROWDED else _WIDTH
-    width = options.get("width", _PANEL_WIDTH if n_panels > 1 else usual)
-    _, sizes = label_sizes(names, options.get("font_size", FONT_SIZE), width)
+    labelled = ranked(first_panel, labels).filter("wanted")
+    widths: tuple[int, ...] = _WIDTHS + _WIDTHS_FOR_ALL * (labels == "all")
+    if len(scene.plane.axis_titles) > 1:
+        widths = _PANEL_WIDTHS
+    if "width" in options:
+        widths = (options["width"],)
+    extent = _extent(scene)
+    for width in widths:
+        _, sizes = label_sizes(labelled["name"], options.get("font_size", FONT_SIZE), width)
+        view = _view(scene, options, extent, width, sizes)
+        if _crowding(view.pixels(labelled.select("x", "y").to_numpy()), sizes) < _AIRY:
+            break
+    return view
 
-    tallest = max(round(0.85 * width), 80)
+
+def _view(scene: Scene, options: MapOptions, extent: Matrix, width: int, sizes: Matrix) -> Viewport:
+    """The view of this width. Unless it is given, the height follows the points and labels."""
+    tallest = round(0.85 * width)
     for_labels = round(_AIR_PER_LABEL * sizes.prod(axis=1).sum() / width)
-    lowest = _LANE_HEIGHT * lanes(points).n_unique() if scene.is_strip else round(0.45 * width)
+    lowest = round(0.45 * width)
+    if scene.is_strip:
+        lowest = _LANE_HEIGHT * max(lanes(scene.plane.points).n_unique(), 2)
     heights = (min(max(lowest, for_labels), tallest), tallest)
     if "height" in options:
         heights = (options["height"], options["height"])
 
     zoom = options.get("zoom")
-    if zoom is not None and not isinstance(zoom, int | float):
+    if isinstance(zoom, Sequence):
         window = np.array(zoom, float).T * (1, not scene.is_strip)
         return Viewport.around(window, width, heights, margin=(0, 0))
     typical = float(np.median(sizes[:, 0])) if len(sizes) else 0.0
     margin = (min(24 + 0.5 * typical, 0.15 * width), min(30, 0.15 * heights[1]))
-    return Viewport.around(_extent(scene) / (zoom or 1), width, heights, margin)
+    return Viewport.around(extent / (zoom or 1), width, heights, margin)
+
+
+def _crowding(pixels: Matrix, sizes: Matrix) -> float:
+    """The share of the neighbourhood that labels would fill, where they are thickest."""
+    near = np.linalg.norm(pixels[:, None] - pixels, axis=2) < _NEIGHBOURHOOD
+    filled = near @ (sizes + 6).prod(axis=1)
+    return float(filled.max(initial=0) / (np.pi * _NEIGHBOURHOOD**2))
 
 
 def lanes(points: pl.DataFrame) -> pl.Series:

@@ -1,7 +1,8 @@
 """Colours, headings and the few Altair idioms that every chart shares."""
 
 import json
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import altair as alt
@@ -20,6 +21,7 @@ BLUE, ORANGE = PALETTE[:2]
 INK, GREY, PALE = "#333333", "#8a8a8a", "#c9c9c9"
 
 _RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
+_ENDS_A_SCRIPT = r"(?i)<(/script|!--)"
 _SUBTITLE_SIZE = 11
 _LIGHTEST_TEXT = 105
 _LONGEST_NAME = 200
@@ -42,16 +44,29 @@ def ramp(count: int) -> list[str]:
     return ["#" + bytes(map(int, color)).hex() for color in zip(*parts, strict=True)]
 
 
+def inert(text: str) -> str:
+    """Text that looks the same, but cannot end the script in which Altair saves a page."""
+    return re.sub(_ENDS_A_SCRIPT, "<\u2060\\1", text)
+
+
+def lookup(keys: Iterable[str], outputs: Iterable[str]) -> alt.Scale:
+    """The scale that gives each key of a `drawn` frame its colour or shape."""
+    return alt.Scale(domain=[inert(key) for key in keys], range=list(outputs))
+
+
 def drawn(frame: pl.DataFrame) -> alt.Chart:
     """A chart of `frame` as plain values, to which Altair's limit on rows does not apply."""
-    values = frame.with_columns(pl.col(pl.Float64, pl.Float32).fill_nan(None)).to_dicts()
+    values = frame.with_columns(
+        pl.col(pl.Float64, pl.Float32).fill_nan(None),
+        pl.col(pl.String).str.replace_all(_ENDS_A_SCRIPT, "<\u2060${1}"),
+    ).to_dicts()
     return alt.Chart({"values": values})
 
 
 def tooltip(field: str, title: str, number_format: str | None = None) -> alt.Tooltip:
-    # Vega-Lite pastes the title into an expression, and vega-tooltip gives two names a meaning.
-    title = " ".join(title.replace("\\", "∖").replace('"', "″").split())
-    title += " " if title in ("title", "image") else ""
+    # Vega-Lite pastes the title into an expression. The last space keeps a column called
+    # "title" or "image" from meaning something to vega-tooltip.
+    title = " ".join(inert(title).replace("\\", "∖").replace('"', "″").split()) + " "
     if number_format is None:
         return alt.Tooltip(f"{field}:N", title=title)
     return alt.Tooltip(f"{field}:Q", title=title, format=number_format)
@@ -64,7 +79,12 @@ def axis(title: str | None, **properties: Any) -> alt.Axis:
         "tickColor": PALE,
         "titleFontWeight": "normal",
     }
-    fonts = {"labelFont": FONT, "titleFont": FONT, "titleFontSize": 12, "labelFontSize": 11}
+    fonts: dict[str, Any] = {
+        "labelFont": FONT,
+        "titleFont": FONT,
+        "titleFontSize": 12,
+        "labelFontSize": 11,
+    }
     if "values" in properties:
         # Vega thins out given values to its own idea of how many ticks there should be.
         look["tickCount"] = len(properties["values"]) + 1
@@ -79,10 +99,12 @@ def category_axis(
     Positions are numbers, not the names, so that names may repeat and hold any text.
     """
     texts = [shortened(names.get(i, ""), 11, _LONGEST_NAME) for i in range(max(names) + 1)]
+    # One string, since Vega fails on an expression with a literal such as "constructor".
+    listed = json.dumps(inert("\n".join(texts) + "\n"))
     guide = axis(
         title,
         values=[i + 0.5 for i in names],
-        labelExpr=f"{json.dumps(texts)}[floor(datum.value)]",
+        labelExpr=f"split({listed}, '\\n')[floor(datum.value)]",
         labelLimit=0,
         labelOverlap=False,
         labelFlush=False,
@@ -96,8 +118,13 @@ def category_axis(
 
 
 def legend(title: str | None, **properties: Any) -> alt.Legend:
-    fonts = {"labelFont": FONT, "titleFont": FONT, "labelFontSize": 11, "labelLimit": 240}
-    return alt.Legend(title=title, **(fonts | properties))
+    fonts: dict[str, Any] = {
+        "labelFont": FONT,
+        "titleFont": FONT,
+        "labelFontSize": 11,
+        "labelLimit": 240,
+    }
+    return alt.Legend(title=title and inert(title), **(fonts | properties))
 
 
 def layered(layers: Sequence[alt.Chart], width: int, height: int) -> alt.LayerChart:
@@ -114,8 +141,8 @@ def headed(
     """Add the title, the line on how to read the chart, and notes on what it leaves out."""
     paragraphs = [options.get("subtitle", reading) or "", " ".join(notes)]
     room = max(width + 40, 440)
-    lines = [line for text in paragraphs for line in wrapped(text, _SUBTITLE_SIZE, room)]
-    heading = wrapped(options.get("title", title) or "", 16, room)
+    lines = [line for text in paragraphs for line in wrapped(inert(text), _SUBTITLE_SIZE, room)]
+    heading = wrapped(inert(options.get("title", title) or ""), 16, room)
     if heading or lines:
         chart.title = alt.TitleParams(
             text=heading or "",

@@ -9,7 +9,13 @@ import polars as pl
 
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import check_frame
-from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs, check_options
+from polars_ca.charts.options import (
+    MapOptions,
+    PlaneOptions,
+    RecordsAs,
+    as_map_options,
+    check_options,
+)
 from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses, read_records
 from polars_ca.charts.points import read_plane
 from polars_ca.charts.scene import Scene
@@ -91,7 +97,7 @@ def variables(
         label="variable",
         variable=pl.when(numeric).then(pl.lit("numeric, r²")).otherwise(pl.lit("categorical")),
     )
-    settings = MapOptions(**options)
+    settings = as_map_options(options)
     settings.setdefault("width", 480)
     plane = read_plane(frame, eigenvalues, settings, by=())
     titles = [f"η² with {title[0].lower()}{title[1:]}" for title in plane.axis_titles[""]]

@@ -23,6 +23,7 @@ from polars_ca.charts.style import (
     headed,
     layered,
     legend,
+    lookup,
     ramp,
     tooltip,
 )
@@ -171,7 +172,7 @@ def profiles(
         alt.Y("top:Q", **category_axis(dict(enumerate(bars)) | {len(bars) + 1: _AVERAGE})),
         x2="stop:Q",
         y2="end:Q",
-        color=alt.Color("part:N", scale=alt.Scale(domain=parts, range=colors), legend=legend(None)),
+        color=alt.Color("part:N", scale=lookup(parts, colors), legend=legend(None)),
         tooltip=[tooltip("name", "Of"), tooltip("part", "Part"), tooltip("share", "Share", ".1%")],
     )
     width, height = options.get("width", 520), options.get("height", _LINE * (len(bars) + 2))
@@ -209,7 +210,7 @@ def _place(key: str, labels: list[str]) -> pl.Expr:
 def _lines(
     cells: pl.DataFrame, side: Side, weight: pl.Expr, top: int, coordinates: pl.DataFrame | None
 ) -> tuple[list[str], list[str]]:
-    """A side's `top` labels by `weight` in their order on dimension 1, and a note if any are cut."""
+    """A side's `top` labels by `weight`, ordered on dimension 1, and a note if any are cut."""
     totals = cells.group_by(label=_KEYS[side], maintain_order=True).agg(total=weight.sum())
     rank = pl.col("total").rank("ordinal", descending=True)
     labels = totals.filter(rank <= top)["label"].to_list()

@@ -1,0 +1,60 @@
+"""Bringing the user's own keys, and frames keyed by them, on to a fit's points."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from polars_ca.api.plots.fits import Joined, Located
+from polars_ca.charts.frames import POINT_KEYS, check_frame
+from polars_ca.charts.options import MapOptions
+from polars_ca.charts.points import MEASURES
+from polars_ca.errors import CAError, first_few
+
+
+def with_user_columns(
+    points: pl.DataFrame, fit: Located, join: Joined, options: MapOptions, by: Sequence[str] = ()
+) -> pl.DataFrame:
+    """`points` with the columns that `options` name, from the fit's keys or from `join`."""
+    frames = [] if join is None else list(join) if isinstance(join, Sequence) else [join]
+    for frame in frames:
+        check_frame(frame, [], "fit.rows()")
+    asked = {options.get(option) for option in ("color", "size", "opacity", "connect")}
+    wanted = asked - {None, *MEASURES, *points.columns}
+    if not wanted:
+        return points
+
+    keys = [*by, *POINT_KEYS]
+    labels, sides = fit.coordinates().select(keys), []
+    unmatched = dict(enumerate(frames))
+    for side, own in (("row", fit.rows()), ("column", fit.columns())):
+        side_labels = labels.filter(side=pl.lit(side))
+        if len(side_labels) != len(own):
+            continue
+        own_keys = own.columns[: own.columns.index("supplementary")]
+        own = own[own_keys]
+        for number, frame in enumerate(frames):
+            shared = [name for name in own_keys if name in frame.columns]
+            if set(shared) - set(by):
+                own = _joined(own, frame, shared)
+                unmatched.pop(number, None)
+        # Both frames list a side's points in the same order.
+        sides.append(side_labels.hstack([values for values in own if values.name in wanted]))
+    for frame in unmatched.values():
+        raise CAError(
+            f"The frame to join has no key column of the fit, only {first_few(frame.columns)}.",
+            "name its key as the column that was fitted.",
+        )
+    extras = pl.concat(sides, how="diagonal_relaxed").unique(keys, keep="first")
+    return points.join(extras, on=keys, how="left", nulls_equal=True, maintain_order="left")
+
+
+def _joined(own: pl.DataFrame, frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    if frame[keys].is_duplicated().any():
+        raise CAError(
+            f"The frame to join repeats values of {first_few(keys)}.", "give one row per point."
+        )
+    # A lookup table seldom has the very dtype of the data: a String against an Enum, say.
+    unlike = pl.Schema({k: pl.String() for k in keys if own.schema[k] != frame.schema[k]})
+    return own.cast(unlike).join(
+        frame.cast(unlike), on=keys, how="left", nulls_equal=True, maintain_order="left"
+    )

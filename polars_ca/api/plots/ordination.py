@@ -1,0 +1,59 @@
+"""`fit.plot` of a canonical and of a detrended correspondence analysis."""
+
+from typing import Unpack
+
+from polars_ca import charts
+from polars_ca.api.plots.decomposed import DimensionPlots
+from polars_ca.api.plots.fits import Canonical, Joined, Located
+from polars_ca.api.plots.joining import with_user_columns
+from polars_ca.charts.options import MapOptions
+from polars_ca.options import Scaling
+
+
+class CCAPlots(DimensionPlots[Canonical]):
+    """The charts of a canonical correspondence analysis."""
+
+    def triplot(
+        self,
+        scaling: Scaling = "column_principal",
+        *,
+        join: Joined = None,
+        **options: Unpack[MapOptions],
+    ) -> charts.Map:
+        """Draw sites and species, with arrows for numeric constraints and centroids for factors.
+
+        `join` is one or more frames keyed like the fit, whose columns `color` and its kin may name.
+
+        >>> import polars as pl, polars_ca
+        >>> cells = [(i, j, 4 - abs(i - j), i / 2) for i in range(6) for j in range(i, i + 3)]
+        >>> counts = pl.DataFrame(cells, ["site", "species", "n", "pH"], orient="row")
+        >>> fit = polars_ca.cca(counts, "site", "species", "n", constraints=["pH"])
+        >>> fit.plot.triplot().title.text
+        ['Site by species']
+        """
+        return charts.triplot(
+            with_user_columns(self._fit.tidy(scaling), self._fit, join, options),
+            self._fit.arrows(scaling),
+            self._fit.centroids(scaling),
+            eigenvalues=self._fit.eigenvalues(),
+            **options,
+        )
+
+
+class DCAPlots:
+    """The charts of a detrended correspondence analysis."""
+
+    def __init__(self, fit: Located) -> None:
+        self._fit = fit
+
+    def map(self, *, join: Joined = None, **options: Unpack[MapOptions]) -> charts.Map:
+        """Draw sites and species on axes of species turnover, in SD units.
+
+        >>> import polars as pl, polars_ca
+        >>> cells = [(i, j, 4 - abs(i - j), i / 2) for i in range(6) for j in range(i, i + 3)]
+        >>> counts = pl.DataFrame(cells, ["site", "species", "n", "pH"], orient="row")
+        >>> polars_ca.dca(counts, "site", "species", "n").plot.map().title.text
+        ['Site by species']
+        """
+        points = with_user_columns(self._fit.coordinates(), self._fit, join, options)
+        return charts.dca_map(points, **options)

@@ -1,0 +1,77 @@
+"""`fit.plot` of a multiple and of a discriminant correspondence analysis."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import polars as pl
+
+from polars_ca import charts
+from polars_ca.api.plots.decomposed import DimensionPlots, InferencePlots
+from polars_ca.api.plots.fits import Discriminant, Ellipses, Multiple
+from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
+from polars_ca.options import Scaling
+
+
+class MCAPlots(InferencePlots[Multiple]):
+    """The charts of a multiple correspondence analysis."""
+
+    def map(
+        self,
+        scaling: Scaling = "principal",
+        *,
+        ordered: Sequence[str] = (),
+        respondents: bool | RecordsAs = False,
+        ellipses: Ellipses = None,
+        **options: Unpack[MapOptions],
+    ) -> charts.Map:
+        """Draw the categories, with a colour and shape for each variable.
+
+        Arrows join the levels of the `ordered` variables: an Enum's in its own order.
+        `respondents` adds them behind: "cloud", "density", or True to choose by their number.
+
+        >>> import polars as pl, polars_ca
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> polars_ca.mca(answers, ["q1", "q2"]).plot.map(respondents=True).title.text
+        ['Multiple correspondence analysis']
+        """
+        return charts.mca_map(
+            self._fit.tidy(scaling),
+            scaling,
+            ordered=ordered,
+            respondents=self._fit.rows(scaling) if respondents else None,
+            respondents_as="auto" if isinstance(respondents, bool) else respondents,
+            eigenvalues=self._fit.eigenvalues(),
+            ellipses=self._ellipses(ellipses, options),
+            **options,
+        )
+
+    def variables(self, **options: Unpack[PlaneOptions]) -> charts.Map:
+        """Draw each variable at its η² with two dimensions.
+
+        >>> import polars as pl, polars_ca
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> polars_ca.mca(answers, ["q1", "q2"]).plot.variables().title.text
+        ['Variables and dimensions']
+        """
+        return charts.variables(self._fit.variables(), **options)
+
+
+class DiscriminantPlots(DimensionPlots[Discriminant]):
+    """The charts of a discriminant correspondence analysis."""
+
+    def map(self, *, records: bool = True, **options: Unpack[MapOptions]) -> charts.Map:
+        """Draw the groups among their records. `side="both"` adds the categories.
+
+        >>> import polars as pl, polars_ca
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> polars_ca.discriminant(answers, ["q1"], "q2").plot.map().title.text
+        ['Groups among their records']
+        """
+        points = self._fit.tidy()
+        return charts.discriminant_map(
+            points,
+            self._fit.records() if records else None,
+            points.filter(pl.col("side") == "row")["variable"][0],
+            eigenvalues=self._fit.eigenvalues(),
+            **options,
+        )
