@@ -8,6 +8,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import polars as pl
 
+from polars_ca.api.cca import cca
+from polars_ca.api.dca import dca
 from polars_ca.api.fitting import fit, fit_table
 
 Arguments = ParamSpec("Arguments")
@@ -34,3 +36,5 @@ class CANamespace:
 
     fit = _method(fit)
     fit_table = _method(fit_table)
+    cca = _method(cca)
+    dca = _method(dca)

@@ -43,7 +43,11 @@ class DetrendedOrdination(Ordination):
 
     def coordinates(self, cloud: Cloud, side: Side, scaling: Scaling = "principal") -> Matrix:
         """With the lowest fitted site at 0, so that the sites run up to the axis length."""
-        return np.asarray(self.turn(cloud.standard) - self.turn(self.rows.standard).min(axis=0))
+        return np.asarray(cloud.standard - self.rows.standard.min(axis=0))
+
+    def mirrored(self, signs: Vector) -> DetrendedOrdination:
+        rows, columns = (replace(c, standard=c.standard * signs) for c in (self.rows, self.columns))
+        return replace(self, rows=rows, columns=columns)
 
 
 def eigenvalues(fit: DetrendedOrdination) -> pl.DataFrame:

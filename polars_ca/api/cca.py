@@ -1,0 +1,315 @@
+"""Canonical correspondence analysis: the entry point and its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from polars_ca import limits
+from polars_ca.api.base import ScaledFit
+from polars_ca.api.cca_residual import ResidualCA
+from polars_ca.api.fitting import check_n_dims
+from polars_ca.api.transforming import count_like, transform
+from polars_ca.core.constrained import Regression, analyse_residuals, constrain, masses
+from polars_ca.core.constrained_design import design_of
+from polars_ca.errors import CAError, counted
+from polars_ca.findings import announce
+from polars_ca.model.recipe import Column, Recipe
+from polars_ca.model.table import Table
+from polars_ca.model.terms import Terms
+from polars_ca.options import Nulls, Scaling, Side, Sides, check_option, check_whole
+from polars_ca.results import (
+    cca_anova,
+    cca_description,
+    cca_frames,
+    cells,
+    distances,
+    point_frames,
+    sampling,
+    summary,
+)
+from polars_ca.results.cca_anova import By
+from polars_ca.results.cca_findings import model_findings
+from polars_ca.results.cca_ordination import CanonicalOrdination, Scores, place_sites
+from polars_ca.results.fitting import labelled
+from polars_ca.tabulate.arguments import Columns
+from polars_ca.tabulate.cleaning import clean
+from polars_ca.tabulate.constraints import SiteVariables, strata_of
+from polars_ca.tabulate.long import count_records, recipe_for
+from polars_ca.tabulate.sources import source_of
+
+if TYPE_CHECKING:
+    from polars_ca.api.plots import CCAPlots
+
+
+def cca(
+    data: Any,
+    row: Columns,
+    col: Columns,
+    count: Column | None = None,
+    *,
+    constraints: Columns,
+    condition: Columns = (),
+    env: Any = None,
+    n_dims: int | None = 5,
+    nulls: Nulls = "drop",
+) -> CCA:
+    """Canonical correspondence analysis: axes that are linear combinations of site variables.
+
+    Parameters
+    ----------
+    data, row, col, count, nulls
+        Long records of sites (`row`) and species (`col`), as for `fit`.
+    constraints
+        Names, expressions or selectors. Numbers are gradients; text and Booleans are factors.
+    condition
+        Variables whose effect is taken out first, for a partial CCA.
+    env
+        A frame with one line for each site, keyed by `row`. A variable that it lacks is read
+        from `data`, where it must be constant within each site.
+    n_dims
+        Keep at most this many constrained dimensions; `None` keeps all.
+
+    Examples
+    --------
+    >>> fit = polars_ca.cca(meadow, "site", "species", "n", constraints=["moisture", "use"])
+    >>> fit.summary().select("constrained_df", "residual_df").row(0)
+    (2, 9)
+    """
+    check_n_dims(n_dims)
+    source = source_of(data)
+    recipe = recipe_for(source, row, col, count, nulls=nulls)
+    variables = SiteVariables(source, env, recipe)
+    conditions = variables.columns("condition", condition)
+    if not (explaining := variables.columns("constraints", constraints)):
+        raise CAError("`constraints` selects no column.", "for no constraints, use `fit`.")
+    tabulated = count_records(source, recipe)
+    announce(tabulated.findings)
+    table, dropped = clean(tabulated.table)
+    announce(dropped)
+    terms = variables.terms(table.rows, conditions, explaining)
+    _, mass, _ = masses(table.counts)
+    design = design_of(
+        terms.predictors(), mass, terms.term_of, terms.is_reference, terms.n_conditions
+    )
+    solved = constrain(table.counts, design, n_dims)
+    ordination = CanonicalOrdination.of(solved, table)
+    suspect = list(model_findings(ordination, solved.regression, terms, table))
+    announce(suspect)
+    findings = (*tabulated.findings, *dropped, *variables.findings, *suspect)
+    return CCA(findings, ordination, table, tabulated.recipe, terms, solved.regression)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CCA(ScaledFit):
+    """A canonical correspondence analysis. Its dimensions are the constrained ones alone.
+
+    A site has two places: `"wa"`, the weighted average of its species, and `"lc"`, the linear
+    combination of its constraints. Contributions always come from LC scores, and cos² from WA.
+
+    >>> polars_ca.cca(meadow, "site", "species", "n", constraints="moisture")
+    CCA of 12 'site' × 6 'species' on moisture
+    total inertia 1.231 = 0.6032 constrained + 0.6273 residual, 1 dimension kept
+    dim  eigenvalue  share  cumulative_share
+      1      0.6032  49.0%             49.0%
+    """
+
+    _ordination: CanonicalOrdination
+    _table: Table
+    _recipe: Recipe
+    _terms: Terms
+    _regression: Regression
+
+    @property
+    def plot(self) -> CCAPlots:
+        """Altair charts of this fit, such as `fit.plot.triplot()`."""
+        from polars_ca.api.plots import CCAPlots
+
+        return CCAPlots(self)
+
+    def rows(self, scaling: Scaling = "principal", scores: Scores = "wa") -> pl.DataFrame:
+        """One row for each site, under your own key columns, at its WA or its LC scores.
+
+        >>> cca_fit.rows(scores="lc").columns
+        ['site', 'supplementary', 'mass', 'inertia_share', 'quality', 'dim_1', 'dim_2']
+        """
+        fit = self._ordination
+        return point_frames.one_side(fit, fit.rows.showing(scores), "row", scaling)
+
+    def tidy(
+        self, scaling: Scaling = "principal", *, side: Sides | None = None, scores: Scores = "wa"
+    ) -> pl.DataFrame:
+        """One row for each point and dimension, with the sites at their WA or their LC scores.
+
+        >>> cca_fit.tidy(side="row", scores="lc").shape
+        (24, 9)
+        """
+        return point_frames.tidy(self._ordination.showing(scores), self._chosen(side)[1], scaling)
+
+    def arrows(self, scaling: Scaling = "principal") -> pl.DataFrame:
+        """One row for each numeric constraint and factor level: `variable`, `label`, `dim_1`…
+
+        Under `principal` these are the weighted correlations with the LC axes. Any other scaling
+        stretches them as it stretches the sites.
+
+        >>> cca_fit.arrows()["label"].to_list()
+        ['moisture', 'grazed', 'mown']
+        """
+        return cca_frames.arrows(self._ordination, self._regression.design, self._terms, scaling)
+
+    def centroids(self, scaling: Scaling = "principal") -> pl.DataFrame:
+        """One row for each factor level, at the weighted mean of its sites' LC scores.
+
+        >>> cca_fit.centroids().select("variable", "label").rows()
+        [('use', 'grazed'), ('use', 'mown')]
+        """
+        return cca_frames.centroids(self._ordination, self._regression.design, self._terms, scaling)
+
+    def correlations(self) -> pl.DataFrame:
+        """One row for each dimension: the species–environment `correlation`, of WA with LC scores.
+
+        >>> cca_fit.correlations()["correlation"].round(2).to_list()
+        [1.0, 0.99]
+        """
+        return cca_frames.correlations(self._ordination)
+
+    def vif(self) -> pl.DataFrame:
+        """One row for each predictor: its variance inflation factor, null if it was dropped.
+
+        A factor's first level is its reference, and has none.
+
+        >>> cca_fit.vif().columns
+        ['variable', 'label', 'condition', 'vif']
+        """
+        return cca_frames.variance_inflation(self._regression.design, self._terms)
+
+    def summary(self) -> pl.DataFrame:
+        """One row for the fit: the table's own summary, the split of its inertia, and R².
+
+        `p_value` is Pearson's, for the whole table. `anova` tests the constraints.
+
+        >>> cca_fit.summary().select(pl.col("r2", "adjusted_r2").round(2)).row(0)
+        (0.68, 0.61)
+        """
+        testable = sampling.testable(self._table, self._recipe, None)
+        of_table = summary.table_summary(self._ordination, testable, None)
+        return of_table.hstack(cca_frames.inertia_split(self._regression))
+
+    def anova(
+        self, by: By | None = None, permutations: int = 999, seed: int = 0, *, strata: Any = None
+    ) -> pl.DataFrame:
+        """One row for each permutation test: `term`, `df`, `inertia`, `pseudo_f`, `p_value`.
+
+        `by` tests each term after those before it (`"term"`) or after all others (`"margin"`), or
+        each axis after those before it (`"axis"`). Sites change places only within `strata`: the
+        name of a condition or constraint, or a frame of the row keys and one more column.
+
+        >>> cca_fit.anova("term").select("term", "df", "p_value").row(0)
+        ('moisture', 1, 0.001)
+        """
+        if by is not None:
+            check_option("by", by, By)
+        check_whole("permutations", permutations)
+        check_whole("seed", seed, lowest=0)
+        stratum = strata_of(strata, self._recipe, self._table.rows, self._terms)
+        names, test = cca_anova.hypotheses(self._table.counts, self._regression, self._terms, by)
+        return cca_anova.anova(names, test, stratum, permutations, seed)
+
+    def residual(self, n_dims: int | None = 5) -> ResidualCA:
+        """The correspondence analysis of what the conditions and constraints leave.
+
+        >>> cca_fit.residual(n_dims=2).rows().columns[-2:]
+        ['dim_1', 'dim_2']
+        """
+        check_n_dims(n_dims)
+        analysis = analyse_residuals(self._table.counts, self._regression, n_dims)
+        return ResidualCA(self._findings, labelled(analysis, self._table))
+
+    def transform(
+        self,
+        data: Any,
+        side: Side = "row",
+        scaling: Scaling = "principal",
+        *,
+        scores: Scores = "wa",
+        env: Any = None,
+    ) -> Any:
+        """Place new sites (or species) on the fitted axes. The result has the shape of `rows()`.
+
+        New sites need values of the conditions, and for LC scores of the constraints too, in
+        `env` or in `data`. A LazyFrame gives a LazyFrame.
+
+        >>> new = pl.DataFrame({"site": "new", "species": ["sedge", "rush"], "n": [4, 6]})
+        >>> cca_fit.transform(new)["supplementary"].item()
+        True
+        """
+        check_option("scores", scores, Scores)
+        fit = self._ordination
+        if side != "row":
+            return transform(fit.showing("lc"), self._recipe, data, side, scaling)
+        needed = [term for term in self._terms.terms if term.is_condition or scores == "lc"]
+        new = count_like(self._recipe, data, side)
+        variables = SiteVariables(source_of(data), env, self._recipe)
+        terms = variables.like(needed, new.table.rows) if needed else None
+        sites, findings = place_sites(fit, self._regression, new.table, terms)
+        announce([*new.findings, *findings])
+        placed = point_frames.one_side(fit, sites.showing(scores), side, scaling)
+        return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+
+    def table(self) -> pl.DataFrame:
+        """The table of sites by species, wide.
+
+        >>> cca_fit.table().shape
+        (12, 7)
+        """
+        cells.check_cells("`table()`", self._table, limits.DENSE_VALUES)
+        return cells.wide_table(self._table)
+
+    def cells(self, n_dims: int | None = None) -> pl.DataFrame:
+        """One row for each cell, zeros too. `fitted` comes from the first constrained dimensions.
+
+        >>> cca_fit.cells().height
+        72
+        """
+        cells.check_cells("`cells()`", self._table, limits.FRAME_ROWS)
+        return cells.cells(self._ordination.showing("lc"), self._table, self._first_dims(n_dims))
+
+    def distances(self, side: Side = "row") -> pl.DataFrame:
+        """One row for each ordered pair of points: their exact χ² distance in the table.
+
+        >>> cca_fit.distances("column").shape
+        (36, 3)
+        """
+        distances.check_pairs(self._ordination, side)
+        return distances.distances(self._ordination, self._table, side)
+
+    def describe(self) -> pl.DataFrame:
+        """The reading of the fit in plain sentences: `topic`, `text`.
+
+        >>> cca_fit.describe()["topic"].to_list()
+        ['inertia', 'dimension 1', 'dimension 2', 'reading']
+        """
+        return cca_description.describe(self._ordination, self._regression, self._terms)
+
+    def _first_dims(self, n_dims: int | None) -> int:
+        """Inertia is left beyond the last constrained dimension, yet no refit would give more."""
+        if n_dims is not None:
+            check_whole("n_dims", n_dims, lowest=0)
+            n_dims = min(n_dims, len(self._regression.singular_values))
+        return super()._first_dims(n_dims)
+
+    def _headline(self) -> list[str]:
+        rows, columns, split = self._table.rows, self._table.columns, self._regression
+        names = [term.name for term in self._terms.terms]
+        z = self._terms.n_conditions
+        model = ", ".join(names[z:]) + (f", given {', '.join(names[:z])}" if z else "")
+        conditional = f"{split.conditional_inertia:.4g} conditional + " if z else ""
+        return [
+            f"CCA of {len(rows):,} {rows.variable!r} × {len(columns):,} {columns.variable!r} "
+            f"on {model}",
+            f"total inertia {split.total_inertia:.4g} = {conditional}"
+            f"{split.constrained_inertia:.4g} constrained + {split.residual_inertia:.4g} residual, "
+            f"{counted(self.n_dims, 'dimension')} kept",
+        ]

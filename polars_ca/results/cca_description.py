@@ -1,0 +1,63 @@
+"""A CCA in plain sentences."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from polars_ca.core.constrained import Regression
+from polars_ca.errors import first_few
+from polars_ca.model.terms import Terms
+from polars_ca.results import cca_frames
+from polars_ca.results.cca_ordination import CanonicalOrdination
+from polars_ca.results.gradient_text import ends, topics
+
+_INFLATED = 10
+
+
+def describe(fit: CanonicalOrdination, regression: Regression, terms: Terms) -> pl.DataFrame:
+    lines = {"inertia": _inertia(regression)}
+    arrows = cca_frames.arrows(fit, regression.design, terms, "principal")
+    for k in range(min(fit.n_dims, 2)):
+        share = fit.kept_values[0, k] ** 2 / regression.constrained_inertia
+        correlation = arrows[f"dim_{k + 1}"].to_numpy()
+        closest = int(np.argmax(np.abs(correlation).round(9)))
+        lines[f"dimension {k + 1}"] = (
+            f"Dimension {k + 1} holds {share:.1%} of the constrained inertia. It goes most closely "
+            f"with {_name(*arrows.row(closest)[:2])!r} (correlation {correlation[closest]:+.2f}). "
+            f"{ends(fit, k)}"
+        )
+    inflated = cca_frames.variance_inflation(regression.design, terms).filter(
+        pl.col("vif") > _INFLATED
+    )
+    if inflated.height:
+        names = first_few([_name(*row[:2]) for row in inflated.iter_rows()])
+        lines["collinearity"] = (
+            f"The variance inflation factor is over {_INFLATED} for {names}: the other variables "
+            "nearly determine them, so their own effects cannot be told apart."
+        )
+    if fit.n_dims:
+        lines["reading"] = (
+            "A constraint grows along its arrow, and species far along it occur where it is high. "
+            "Any constraints give some axes: `anova()` tests whether these beat chance."
+        )
+    return topics(lines)
+
+
+def _inertia(regression: Regression) -> str:
+    total = regression.total_inertia
+    if not total:
+        return "Every site has the same species profile, so there is nothing to explain."
+    adjusted = regression.adjusted_r2()
+    by_chance = "" if np.isnan(adjusted) else f" ({adjusted:.1%} adjusted for chance)"
+    conditional = regression.conditional_inertia / total
+    given = f", beyond the {conditional:.1%} of the conditions" if conditional else ""
+    return (
+        f"The constraints explain {regression.constrained_inertia / total:.1%} of the total "
+        f"inertia of {total:.4g}{by_chance}{given}. "
+        f"{regression.residual_inertia / total:.1%} is left unexplained."
+    )
+
+
+def _name(variable: str, label: str) -> str:
+    return variable if variable == label else f"{variable}: {label}"

@@ -1,0 +1,28 @@
+"""The sentences that the descriptions of a CCA and of a DCA share."""
+
+from __future__ import annotations
+
+import numpy as np
+import polars as pl
+
+from polars_ca.errors import first_few
+from polars_ca.results.ordination import Ordination
+
+_NAMED = 3
+
+
+def ends(fit: Ordination, axis: int) -> str:
+    """The species that weigh most on each side of an axis's centre, counting axes from 0."""
+    species = fit.columns
+    scores = fit.turn(species.standard)[:, axis]
+    pull = (species.mass * scores * np.abs(scores)).round(12)
+    low, high = (
+        first_few(species.points.labels[order[side[order] > 0][:_NAMED]].to_list())
+        for side in (-pull, pull)
+        for order in [np.argsort(-side, kind="stable")]
+    )
+    return f"It runs from {low} at the low end to {high} at the high end."
+
+
+def topics(lines: dict[str, str]) -> pl.DataFrame:
+    return pl.DataFrame({"topic": list(lines), "text": list(lines.values())})
