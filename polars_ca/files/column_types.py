@@ -27,17 +27,28 @@ def with_types(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
     typed = _typed_texts(table, texts, options) if texts else {}
     columns = {name: typed.get(column, pl.col(column)) for column, name in wanted.items()}
     frame = table.frame.select(column.alias(name) for name, column in columns.items())
-    numeric = [name for name, dtype in frame.collect_schema().items() if dtype.is_numeric()]
-    for usual, *others in twin_headings(numeric, table.name, options.merge_case):
+    counts = _crosstab_columns(frame.collect_schema(), options)
+    for usual, *others in twin_headings(counts, table.name, options.merge_case):
         columns[usual] = sum((columns.pop(other) for other in others), columns[usual])
     return table.frame.select(column.alias(name) for name, column in columns.items())
+
+
+def _crosstab_columns(schema: pl.Schema, options: ReadOptions) -> list[str]:
+    """The columns whose headings are labels in their own right; none if the table is long."""
+    keys = {*options.labels, *options.measures}
+    counts = [name for name, dtype in schema.items() if dtype.is_numeric() and name not in keys]
+    return counts if _is_crosstab(len(schema) - len(counts), len(counts), options) else []
+
+
+def _is_crosstab(n_labels: int, n_others: int, options: ReadOptions) -> bool:
+    return n_labels == 1 and n_others > 1 if options.blanks is None else options.blanks == "zero"
 
 
 def _respelled(table: RawTable, options: ReadOptions) -> RawTable:
     """Columns that the caller names take the caller's spelling."""
     if both := sorted(set(options.labels) & set(options.numbers)):
         raise CAError(f"{first_few(both)} cannot hold both labels and numbers.")
-    asked = [*(options.columns or ()), *options.labels, *options.numbers, *(options.inferred or ())]
+    asked = [*(options.columns or ()), *options.labels, *options.numbers, *options.measures]
     spellings: dict[int, str] = {}
     for name, position in zip(asked, positions_of(asked, table.names, table.name), strict=True):
         if spellings.setdefault(position, name) != name:
@@ -57,7 +68,8 @@ def _typed_texts(table: RawTable, columns: list[str], options: ReadOptions) -> d
     def holding(role: Role) -> pl.Expr:
         return pl.col("column").is_in([column for column in roles if roles[column] == role])
 
-    crosstab = list(roles.values()).count("label") == 1 and len(columns) > 2
+    n_labels = list(roles.values()).count("label")
+    crosstab = _is_crosstab(n_labels, len(columns) - n_labels, options)
     return {
         **label_columns(words.filter(holding("label")), table, options),
         **number_columns(readings.filter(holding("number")), table, options, crosstab),
@@ -71,7 +83,7 @@ def _given_role(table: RawTable, column: str, options: ReadOptions) -> Role | No
         return "number"
     if name in options.labels or table.typed or (table.row_names and column == "0"):
         return "label"
-    return None if options.inferred is None or name in options.inferred else "label"
+    return "label" if options.others_are_labels and name not in options.measures else None
 
 
 def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, Role]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from polars_ca.errors import CAError, counted, first_few
+from polars_ca.files.numerals import MISSING
 from polars_ca.files.raw_table import STORED, Origin
 from polars_ca.files.read_options import setting
 from polars_ca.files.spelling import tidied
@@ -110,6 +111,7 @@ def _omits_row_names(header: Row, body: Sequence[Row]) -> bool:
         and all(len(row.cells) == width + 1 for row in rows)
         and any(row.cells[-1].strip() for row in rows)
         and len({row.cells[0] for row in rows}) == len(rows)
+        and not _heads_numbers(rows[0].filled, [row.filled for row in rows[1:]])
     )
 
 
@@ -155,11 +157,15 @@ def _numeric_columns(rows: Sequence[dict[int, str]]) -> set[int]:
     return {position for position, vote in votes.items() if vote > 0}
 
 
+def _is_word(cell: str) -> bool:
+    has_letter = re.search(r"[^\W\d]", cell) is not None
+    return has_letter and not looks_numeric(cell) and not re.search(MISSING, cell)
+
+
 def _heads_numbers(cells: dict[int, str], below: Sequence[dict[int, str]]) -> bool:
     """Whether words stand over most columns of numbers, and the numbers start just below."""
     numeric = _numeric_columns(below)
-    headed = [i for i in numeric if re.search(r"[^\W\d]", cells.get(i, ""))]
-    headed = [i for i in headed if not looks_numeric(cells[i])]
+    headed = [i for i in numeric if _is_word(cells.get(i, ""))]
     return 2 * len(headed) > len(numeric) and bool(numeric & _numeric_columns(below[:1]))
 
 

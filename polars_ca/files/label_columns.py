@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from polars_ca.errors import first_few
-from polars_ca.files.raw_table import PLACE, RawTable
+from polars_ca.files.raw_table import RawTable
 from polars_ca.files.read_options import ReadOptions, setting
 from polars_ca.files.spelling import folded
 from polars_ca.files.vocabulary import replacements
@@ -26,10 +26,11 @@ def label_columns(words: pl.DataFrame, table: RawTable, options: ReadOptions) ->
             _warn_of_twins(f"{table.name}, column {name!r}", part["spellings"].to_list())
     mended = replacements(words, "text")
     whole = words.group_by("column").agg(text.str.contains(r"^(0|-?[1-9][0-9]{0,17})$").all())
-    as_integers = options.integer_labels and not table.typed
+    given = table.names if options.others_are_labels else options.labels
+    as_integers = table.columns_named(given) if options.integer_labels and not table.typed else []
     return {
         column: mended.get(column, pl.col(column)).cast(
-            pl.Int64 if is_whole and as_integers else pl.String
+            pl.Int64 if is_whole and column in as_integers else pl.String
         )
         for column, is_whole in whole.iter_rows()
     }
@@ -37,7 +38,7 @@ def label_columns(words: pl.DataFrame, table: RawTable, options: ReadOptions) ->
 
 def twin_headings(names: Sequence[str], file: str, merge: bool | None) -> list[list[str]]:
     """The groups of a crosstab's columns to add up. Unless told what to do, warn of them."""
-    words = pl.DataFrame({"text": names}, schema={"text": pl.String}).with_row_index(PLACE)
+    words = pl.DataFrame({"text": names}, schema={"text": pl.String})
     twins = _twins(words.with_columns(column=0, times=1))["spellings"].to_list()
     if twins and merge is None:
         _warn_of_twins(f"{file}, header", twins)
@@ -45,13 +46,14 @@ def twin_headings(names: Sequence[str], file: str, merge: bool | None) -> list[l
 
 
 def _twins(words: pl.DataFrame) -> pl.DataFrame:
-    """Each group of `spellings`, the `usual` one first."""
+    """Each group of `spellings`, the `usual` one first: the commonest, or else the capitalised."""
     keyed = words.drop_nulls("text").with_columns(key=folded(pl.col("text")))
     return (
         keyed.filter(pl.len().over("column", "key") > 1)
         .group_by("column", "key", "text")
-        .agg(pl.col("times").sum(), pl.col(PLACE).min())
-        .sort("times", PLACE, descending=[True, False])
+        .agg(pl.col("times").sum())
+        .with_columns(capitalised=pl.col("text").str.contains(r"^\p{Lu}.*\p{Ll}"))
+        .sort("times", "capitalised", "text", descending=[True, True, False])
         .group_by("column", "key", maintain_order=True)
         .agg(spellings="text", usual=pl.col("text").first())
         .filter(pl.col("spellings").list.len() > 1)

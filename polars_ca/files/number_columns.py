@@ -22,14 +22,15 @@ def number_columns(
     misfits = words.filter(is_number() & value.is_null())
     _refuse_words(misfits, table, options, f"is not a number with the decimal mark {mark!r}")
     _warn_of_currencies(words, table)
+    is_count = ~pl.col("column").is_in(table.columns_named(options.measures))
     if options.percent is None:
-        _check_percent_signs(words.filter(value.cast(pl.Float64) != 0), table, crosstab)
+        nonzero = words.filter(value.cast(pl.Float64) != 0)
+        _check_percent_signs(nonzero, table, one_unit=is_count & pl.lit(crosstab))
+    if crosstab and options.blanks is None:
+        _warn_if_not_counts(words.filter(is_count), table)
 
-    blank = pl.col("text").is_null()
-    fill = options.blanks == "zero" or (options.blanks is None and crosstab)
-    if fill and options.blanks is None:
-        _warn_if_not_counts(words, table)
-    zero = (blank & pl.lit(fill)) | (pl.col("dash") & pl.lit(options.blanks != "null"))
+    blank = pl.col("text").is_null() & pl.lit(crosstab)
+    zero = is_count & (blank | (pl.col("dash") & pl.lit(options.blanks != "null")))
     hundredth = pl.col("percent") & pl.lit(options.percent != "number")
     words = words.with_columns(
         value=pl.when(zero)
@@ -72,10 +73,10 @@ def _warn_of_currencies(words: pl.DataFrame, table: RawTable) -> None:
         )
 
 
-def _check_percent_signs(numbers: pl.DataFrame, table: RawTable, crosstab: bool) -> None:
+def _check_percent_signs(numbers: pl.DataFrame, table: RawTable, one_unit: pl.Expr) -> None:
     """Beside 12%, a bare 15 may be 15% or a count. In a crosstab, all columns share one unit."""
     percent = pl.col("percent")
-    signed = percent.any() if crosstab else percent.any().over("column")
+    signed = percent.any().over("column") | (one_unit & (percent & one_unit).any())
     bare = numbers.filter(signed & ~percent)
     if bare.height:
         first = bare.row(0, named=True)

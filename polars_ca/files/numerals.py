@@ -5,19 +5,19 @@ import polars as pl
 from polars_ca.files.raw_table import STORED
 
 _DASHES = r"^\p{Sc}? ?[-‐‑‒–—―−]{1,3} ?\p{Sc}?$"
-_MISSING = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|<na>|\\N|\.{1,3})$"
+MISSING = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|<na>|\\N|\.{1,3})$"
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
 
 
 def _digits(body: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
     """The number in Polars' own spelling, or null if these marks make no sense of it."""
-    mark = f"[{thousands} '’]"
-    # Indian grouping has pairs before the last three digits: 1,00,000.
-    grouped = rf"[1-9][0-9]{{0,2}}({mark}[0-9]{{3}})+|[1-9][0-9]?(,[0-9]{{2}})+,[0-9]{{3}}"
-    if decimal == ",":
-        grouped = grouped.partition("|")[0]
+    marks = f"{thousands} '’"
+    grouped = "|".join(rf"[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+" for mark in marks)
+    if thousands == ",":
+        # Indian grouping has pairs before the last three digits: 1,00,000.
+        grouped += r"|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}"
     number = rf"^-?(([0-9]+|{grouped})([{decimal}][0-9]*)?|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?$"
-    bare = body.str.replace_all(mark, "").str.replace(decimal, ".", literal=True)
+    bare = body.str.replace_all(f"[{marks}]", "").str.replace(decimal, ".", literal=True)
     return pl.when(body.str.contains(number)).then(bare)
 
 
@@ -39,7 +39,7 @@ def with_readings(words: pl.DataFrame) -> pl.DataFrame:
         percent=text.str.contains("[%％]$"),
         currency=text.str.extract(f"({_CURRENCY})"),
         dash=text.str.contains(_DASHES).fill_null(False),
-        missing=text.str.contains(_MISSING).fill_null(False),
+        missing=text.str.contains(MISSING).fill_null(False),
     )
 
 

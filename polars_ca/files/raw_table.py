@@ -46,6 +46,10 @@ class RawTable:
         others = len(self.origins) - 1
         return self.origins[0].name + (f" and {others:,} more" if others else "")
 
+    def columns_named(self, names: Sequence[str]) -> list[str]:
+        wanted = set(names)
+        return [str(position) for position, name in enumerate(self.names) if name in wanted]
+
     def at(self, place: int) -> str:
         file, line = divmod(place, _LINES_PER_FILE)
         return self.origins[file].at(line)

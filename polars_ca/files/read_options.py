@@ -17,7 +17,7 @@ Percent = Literal["fraction", "number"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `read`, and two more for a caller that knows each column's role."""
+    """The keywords of `read`, and a few more for a caller that knows each column's role."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -31,10 +31,12 @@ class ReadOptions:
     columns: Sequence[str] | None = None
     labels: Sequence[str] = ()
     numbers: Sequence[str] = ()
-    inferred: Sequence[str] | None = None
-    """If given, only these columns are typed by their cells; the others are labels."""
+    measures: Sequence[str] = ()
+    """Columns that are never counts: if they hold numbers, their blanks and dashes are null."""
+    others_are_labels: bool = False
+    """Whether the columns that are not named above hold labels, whatever their cells."""
     integer_labels: bool = False
-    """Labels that are all plain whole numbers become integers, so that 2 sorts before 10."""
+    """Given labels that are all whole numbers become integers, so that 2 sorts before 10."""
 
     def __post_init__(self) -> None:
         for name, allowed in (("decimal", DecimalMark), ("blanks", Blanks), ("percent", Percent)):

@@ -14,7 +14,7 @@ from polars_ca.files.raw_table import PLACE, Origin, RawTable, numbered
 from polars_ca.files.read_options import ReadOptions
 from polars_ca.files.sources import Source
 
-SCANNED_FROM_BYTES = 4 * 2**20
+SCANNED_FROM_BYTES = 2**19
 """Smaller files are read whole."""
 
 _EXCERPT_BYTES = 2**20

@@ -11,7 +11,7 @@ from polars_ca.errors import CAError, first_few, unknown_name
 
 def tidied(text: pl.Expr) -> pl.Expr:
     """Text without the differences that nobody can see; null if nothing is left."""
-    visible = text.str.replace_all(r"[\x00-\x08\x1e\u200b\ufeff]", "")
+    visible = text.str.replace_all(r"[\x00-\x08\x1e\u200b\ufeff]|\x1b\[[0-9;]*m", "")
     spaced = visible.str.replace_all(r"[\u00a0\u2007\u2009\u202f]", " ")
     return spaced.str.strip_chars().str.normalize("NFC").replace("", None)
 

@@ -42,7 +42,9 @@ def check_one_header(table: RawTable, words: pl.DataFrame) -> None:
     """Refuse a table in which the header comes again, as under a second table."""
     names = {str(position): name for position, name in enumerate(table.names)}
     named = words["column"].n_unique() - table.row_names
-    echoes = words.filter(pl.col("text") == pl.col("column").replace_strict(names))
+    # A pick-any export fills a column with its own heading and nothing else.
+    varied = words.filter(pl.col("text").count().over("column") > 1)
+    echoes = varied.filter(pl.col("text") == pl.col("column").replace_strict(names))
     rows = echoes.group_by(PLACE).len().filter(pl.col("len") >= max(2, named))
     if rows.height:
         raise CAError(

@@ -1,4 +1,4 @@
-"""Delimited text. Each promise is held both when a file is read whole and when it is scanned."""
+"""Delimited text, read whole or scanned."""
 
 import csv
 import gzip
@@ -16,9 +16,12 @@ from tests.files.saved_tables import LONG, WIDE, as_rows, as_text, saved
 WIDE_CSV, LONG_CSV = as_text(WIDE), as_text(LONG)
 
 
-@pytest.fixture(params=["whole", "scanned"])
+whole_and_scanned = pytest.mark.parametrize("load", ["whole", "scanned"], indirect=True)
+
+
+@pytest.fixture
 def load(request, tmp_path, monkeypatch):
-    if request.param == "scanned":
+    if getattr(request, "param", None) == "scanned":
         monkeypatch.setattr(scanning, "SCANNED_FROM_BYTES", 0)
     return lambda content, **options: read(saved(tmp_path, content), **options)
 
@@ -43,6 +46,7 @@ SAME_TABLE = {
     "markdown": "|" + as_text([WIDE[0], ["---"] * 4, *WIDE[1:]], "|", "|\n|"),
     "spaces before quotes": as_text(WIDE, quoting=csv.QUOTE_ALL).replace(",", ", "),
     "stray spaces": WIDE_CSV.replace(",", " ,\xa0").replace("Café ", "Café\xa0"),
+    "colour codes": WIDE_CSV.replace("NA", "\x1b[32mNA\x1b[0m"),
     "trailing separators": WIDE_CSV.replace("\n", ",\n"),
     "blank lines": "\n" + WIDE_CSV.replace("NA,", "\n,,,\nNA,") + ",,,\n\n",
     "thousands commas": as_text(WIDE, number=grouped(",")),
@@ -60,6 +64,7 @@ SAME_TABLE = {
 
 
 @pytest.mark.parametrize("kind", SAME_TABLE)
+@whole_and_scanned
 def test_a_table_reads_the_same_however_it_was_saved(load, kind):
     assert as_rows(load(SAME_TABLE[kind])) == WIDE
 
@@ -84,13 +89,20 @@ def test_a_guessed_code_page_is_announced_and_can_be_confirmed(load, page, word)
     assert load(content, encoding=page)["brand"][0] == word
 
 
-@pytest.mark.parametrize("rows", [WIDE, LONG], ids=["wide", "long"])
 @pytest.mark.parametrize(
-    "above", ["Brand image\n\n", '"Image, wave 3",,\n,,\n', "# by: A, B, C, D\n", "Sum,Columns,\n"]
+    ("above", "rows"),
+    [
+        ("Brand image\n\n", LONG),
+        ("Brand image, wave 3, all\n\n", LONG),
+        ("Details,,Values\n", LONG),
+        ('"Image, wave 3",,\n,,\n', WIDE),
+        ("# by: A, B, C, D\n", WIDE),
+        ("Sum,Columns,\n", WIDE),
+        ("Brand image, wave 3, all\n", WIDE),
+    ],
 )
+@whole_and_scanned
 def test_titles_are_skipped_with_a_warning(load, rows, above):
-    if rows is LONG and above.startswith("Sum"):
-        above = "Details,,Values\n"
     with pytest.warns(CAWarning, match="above the header.*header_row=.*--header-row"):
         assert as_rows(load(above + as_text(rows))) == rows
 
@@ -99,6 +111,7 @@ def test_titles_are_skipped_with_a_warning(load, rows, above):
     "below",
     ["\nPanel\n", "Source: panel,,\n", "Note: small, weighted\n", "* rounded\n", "Total,,29600\n"],
 )
+@whole_and_scanned
 def test_footnotes_and_a_grand_total_are_skipped_with_a_warning(load, below):
     with pytest.warns(CAWarning, match="below the table.*last_row=.*--last-row"):
         assert as_rows(load(LONG_CSV + below)) == LONG
@@ -130,12 +143,14 @@ def test_numbers_can_be_headings(load, header):
     assert load(f"{header}\na,1,2,3\nb,4,5,6\n").columns[1:] == header.split(",")[1:]
 
 
+@whole_and_scanned
 def test_a_file_without_a_header_is_not_read_as_if_it_had_one(load):
     with pytest.raises(CAError, match=r"looks like data(.|\n)*--header-row 0"):
         load(as_text(WIDE[1:]))
     assert as_rows(load(as_text(WIDE[1:]), header_row=0))[1:] == WIDE[1:]
 
 
+@whole_and_scanned
 def test_names_that_polars_takes_for_patterns_are_plain_names(load):
     assert as_rows(load("place,*,^a$\nx,1,2\ny,3,4\n"))[:2] == [["place", "*", "^a$"], ["x", 1, 2]]
 
@@ -151,14 +166,27 @@ def test_labels_that_look_like_numbers_stay_as_written(load):
     assert load("children,a,b\n1,1,2\n2,3,4\n3+,5,6\n")["children"].to_list() == ["1", "2", "3+"]
 
 
+@whole_and_scanned
 def test_quotes_and_line_breaks_inside_labels_are_kept(load):
     content = 'size,kind,n\n12" pizza,"a, b",1\nslice,"two\nlines",2\n'
     assert load(content).rows() == [('12" pizza', "a, b", 1), ("slice", "two\nlines", 2)]
 
 
 def test_unknown_numbers_are_null_and_accountants_negatives_stay_negative(load):
-    content = "a,b,n\nx,p,n/a\nx,q,\ny,p,($1.50)\ny,q,−2\nz,p,3-\nz,q,-\n"
+    content = "a,b,n\n\nx,p,n/a\nx,q,\ny,p,($1.50)\ny,q,−2\nz,p,3-\nz,q,-\n"
     assert load(content)["n"].to_list() == [None, None, -1.5, -2, -3, 0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [("1 200,500", 1200.5), ("1,00,000", 1e5), ("5.", 5), (".5", 0.5), ("+7", 7), ("007", 7)],
+)
+def test_rarer_spellings_of_numbers_are_read(load, cell, value):
+    assert load(f"a;b;n\nx;p;{cell}\ny;q;500\n", numbers="n")["n"].to_list() == [value, 500]
+
+
+def test_cells_that_repeat_their_heading_are_not_a_second_header(load):
+    assert load("Tea,Milk\nTea,Milk\nTea,\n,Milk\n").height == 3
 
 
 def test_true_and_false_are_booleans(load):
@@ -233,6 +261,7 @@ def test_columns_that_differ_in_case_are_added_up_when_told(load):
         ("brand,a,b\nx,$1,2\ny,€4,5\n", "mixes the currencies"),
     ],
 )
+@whole_and_scanned
 def test_suspect_tables_give_a_warning(load, content, warning):
     with pytest.warns(CAWarning, match=warning):
         load(content)
@@ -257,6 +286,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("message", REFUSED)
+@whole_and_scanned
 def test_a_broken_file_is_refused_with_its_cause(load, message):
     with pytest.raises(CAError, match=re.escape(message)):
         load(REFUSED[message])

@@ -1,0 +1,44 @@
+"""The frames that each subcommand offers, by the names of the methods that make them."""
+
+import inspect
+from argparse import Namespace
+
+import polars as pl
+
+from polars_ca.api.base import Fit
+
+_EVERY_FIT = ("summary", "eigenvalues", "coordinates", "rows", "columns", "diagnostics")
+_SCALED = (*_EVERY_FIT, "contributions", "cos2")
+
+WRITTEN_BY_DEFAULT = {
+    "fit": (*_SCALED, "table", "cells"),
+    "mca": (*_SCALED, "variables", "v_tests"),
+    "cca": (*_SCALED, "arrows", "centroids", "correlations", "vif", "describe"),
+    "dca": (*_EVERY_FIT, "describe"),
+}
+_ON_REQUEST = {
+    "fit": ("tidy", "distances", "neighbors"),
+    "mca": ("tidy",),
+    "cca": ("tidy", "table", "cells", "anova"),
+    "dca": ("tidy", "table"),
+}
+_FLAG_OF_PARAMETER = {
+    **{name: name for name in ("scaling", "effective_n", "scores", "permutations", "seed")},
+    "by": "anova_by",
+}
+
+
+def frame_names(command: str) -> list[str]:
+    return [*WRITTEN_BY_DEFAULT[command], *_ON_REQUEST[command]]
+
+
+def frame_of(fit: Fit, name: str, args: Namespace) -> pl.DataFrame:
+    """Call the method with those of the given flags that it takes."""
+    method = getattr(fit, name)
+    options = {
+        parameter: value
+        for parameter in inspect.signature(method).parameters
+        if (value := vars(args).get(_FLAG_OF_PARAMETER.get(parameter, ""))) is not None
+    }
+    frame: pl.DataFrame = method(**options)
+    return frame

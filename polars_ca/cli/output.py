@@ -1,0 +1,115 @@
+"""Writing what the flags ask for. Files take their names only when all of them are complete."""
+
+import glob
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+
+from polars_ca.api.base import Fit
+from polars_ca.cli.frames import WRITTEN_BY_DEFAULT, frame_of
+from polars_ca.errors import CAError
+from polars_ca.files.atomic import replacing
+from polars_ca.files.exporting import flattened, without_formulas, write_workbook
+from polars_ca.findings import warn
+
+WORKBOOK = "results.xlsx"
+
+
+def check_outputs(args: Namespace) -> None:
+    """Refuse, before the analysis, what could not be written after it."""
+    if args.out is None and (args.frames or args.format):
+        raise CAError("--frames and --format describe what --out writes.", "add --out DIR.")
+    folder = None if args.out is None else _path(args.out)
+    if folder and not (folder.is_dir() or (folder.parent.is_dir() and not folder.exists())):
+        raise CAError(f"Cannot write into {args.out}.", "give a folder, or a new name inside one.")
+    singles = [_path(name) for name in (args.report, args.save) if name is not None]
+    for path in singles:
+        if path.is_dir() or not (path.parent.is_dir() or path.parent == folder):
+            raise CAError(f"Cannot write {path}.", "give a file's name, in a folder that exists.")
+    taken = {
+        _path(match)
+        for name in filter(None, (args.file, getattr(args, "env", None)))
+        for match in (name, *glob.glob(name, recursive=True))  # noqa: PTH207
+    }
+    for path in (*singles, *dict.fromkeys(_frame_files(args).values())):
+        if path in taken:
+            raise CAError(f"{path} would be overwritten, but this run uses it.", "write elsewhere.")
+        taken.add(path)
+
+
+def write_outputs(fit: Fit, args: Namespace) -> None:
+    printed = args.print and _for_csv({args.print: frame_of(fit, args.print, args)}, args)
+    with ExitStack() as drafts:
+        if args.out is not None:
+            drafts.enter_context(_folder(_path(args.out)))
+            _write_frames(fit, args, drafts)
+        if args.report is not None:
+            fit.report(drafts.enter_context(replacing(args.report)))
+        if args.save is not None:
+            fit.save(drafts.enter_context(replacing(args.save)))
+    if printed:
+        # Bytes, so that the CSV is UTF-8 whatever the locale.
+        for start in range(0, max(printed[args.print].height, 1), 100_000):
+            lines = printed[args.print].slice(start, 100_000).write_csv(include_header=not start)
+            sys.stdout.buffer.write(lines.encode())
+    else:
+        print(fit)
+    sys.stdout.flush()
+
+
+def _path(name: str) -> Path:
+    return Path(name).expanduser().resolve()
+
+
+def _frame_files(args: Namespace) -> dict[str, Path]:
+    if args.out is None:
+        return {}
+    kind = args.format or "csv"
+    return {
+        name: _path(args.out) / (WORKBOOK if kind == "xlsx" else f"{name}.{kind}")
+        for name in args.frames or WRITTEN_BY_DEFAULT[args.command]
+    }
+
+
+@contextmanager
+def _folder(path: Path) -> Iterator[None]:
+    """Make the folder if it is new, and take it away again if nothing comes of it."""
+    is_new = not path.exists()
+    path.mkdir(exist_ok=True)
+    try:
+        yield
+    except BaseException:
+        if is_new:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+
+
+def _write_frames(fit: Fit, args: Namespace, drafts: ExitStack) -> None:
+    files, frames = _frame_files(args), {}
+    for name in files:
+        try:
+            frames[name] = frame_of(fit, name, args)
+        except CAError as error:
+            # One frame that is too large should not cost the others, unless it was asked for.
+            if args.frames:
+                raise
+            warn(f"The frame {name!r} was not written. {error}")
+    if args.format == "xlsx":
+        write_workbook(frames, drafts.enter_context(replacing(_path(args.out) / WORKBOOK)))
+    elif args.format == "parquet":
+        for name, frame in frames.items():
+            frame.write_parquet(drafts.enter_context(replacing(files[name])))
+    else:
+        for name, frame in _for_csv(frames, args).items():
+            frame.write_csv(drafts.enter_context(replacing(files[name])))
+
+
+def _for_csv(frames: Mapping[str, pl.DataFrame], args: Namespace) -> dict[str, pl.DataFrame]:
+    if args.exact_labels:
+        return {name: flattened(frame) for name, frame in frames.items()}
+    return without_formulas(frames)
