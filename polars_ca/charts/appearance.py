@@ -8,7 +8,7 @@ import polars as pl
 
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.points import MEASURES
-from polars_ca.charts.style import GREY, INK, PALETTE, legend, lookup, text_color
+from polars_ca.charts.style import GREY, INK, PALETTE, inert, legend, lookup, text_color
 
 _SHAPES = ("circle", "triangle-up", "square", "diamond", "triangle-down", "triangle-left", "cross")
 _ARROW = "M-1.3,-0.1H0.3V-0.55L1.4,0L0.3,0.55V0.1H-1.3Z"
@@ -32,6 +32,7 @@ class Appearance:
     options: MapOptions
     series: dict[str, tuple[str, str]]
     """Colour and shape."""
+    hollow: frozenset[str]
     classes: dict[str, str] | None
     """The colours of a `color` column of categories."""
     ranges: dict[str, tuple[float, float]]
@@ -46,7 +47,8 @@ class Appearance:
                 values = points[channel].cast(pl.Float64).drop_nulls().to_numpy()
                 low = values.min() if channel == "color" and len(values) else 0
                 ranges[channel] = (float(low), float(values.max()) if len(values) else 1.0)
-        return cls(options, series_looks(points), classes, ranges)
+        hollow = frozenset(points.filter("supplementary")["series"].unique())
+        return cls(options, series_looks(points), hollow, classes, ranges)
 
     def dressed(self, points: pl.DataFrame) -> pl.DataFrame:
         """The points with their `paint`, their label's `ink` and their `radius` in pixels."""
@@ -83,18 +85,31 @@ class Appearance:
             title = name if isinstance(name, str) else None
             return legend(title, orient=where, symbolLimit=40, **more) if legends else None
 
-        solid = {"symbolOpacity": 1, "symbolSize": 70}
+        solid = {"symbolOpacity": 1, "symbolSize": 70, "symbolStrokeWidth": 1}
         neutral = {"symbolFillColor": GREY, "symbolStrokeColor": GREY}
         recolored = "color" in self.ranges or self.classes
         key = guide(None, **solid, **(neutral if recolored else {}))
         channels: dict[str, Any] = {
             "shape": alt.Shape("series:N", scale=lookup(names, shapes), legend=key),
             "color": alt.Color("series:N", scale=lookup(names, colors), legend=key),
+            "stroke": alt.Stroke("series:N", scale=lookup(names, colors), legend=key),
+            # Supplementary points are hollow too, so that they stand apart in any colouring.
+            "fillOpacity": alt.FillOpacity(
+                "series:O",
+                scale=lookup(names, (0.15 if name in self.hollow else 1 for name in names)),
+                legend=key,
+                condition={"test": "datum.arrow", "value": 0},
+            ),
             "size": alt.value(_AREA),
         }
         if self.classes:
             scale = lookup(self.classes, self.classes.values())
-            channels["color"] = alt.Color("shade:N", scale=scale, legend=guide("color", **solid))
+            listed = [inert(name) for name in self.classes if name != _NONE]
+            classes = guide("color", values=listed, **solid)
+            channels["color"] = alt.Color("shade:N", scale=scale, legend=classes)
+            channels["stroke"] = alt.Stroke("shade:N", scale=scale, legend=classes)
+        elif recolored:
+            channels["stroke"] = alt.value(GREY)
         scales: dict[str, tuple[Any, dict[str, Any], object]] = {
             "color": (alt.Color, {"scheme": {"name": "viridis", "extent": [0.9, 0]}}, GREY),
             "size": (alt.Size, {"range": list(_AREAS)}, _AREA),

@@ -92,7 +92,8 @@ def scree(
     ]
     if width >= 30 * len(shares):
         running = base.mark_text(dx=-5, dy=-11, font=FONT, fontSize=10, color=INK, style="ca-value")
-        layers.append(running.encode(y="total:Q", text=alt.Text("total:Q", format=".0%")))
+        digits = ".0%" if shares["total"][0] >= 0.05 else ".1%"
+        layers.append(running.encode(y="total:Q", text=alt.Text("total:Q", format=digits)))
     reading = "Bars are shares; the line is their running total."
     if rank is not None:
         average = drawn(pl.DataFrame({"share": [1 / rank]}))

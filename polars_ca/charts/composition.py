@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_ca.charts.appearance import Appearance
 from polars_ca.charts.labelling import check_labels_exist, labels_note
-from polars_ca.charts.options import MapOptions
+from polars_ca.charts.options import MapOptions, chosen_labels
 from polars_ca.charts.panel import MOST_CLOUD_DOTS, draw_panel
 from polars_ca.charts.scene import Scene, fitting_view
 from polars_ca.charts.style import headed, inert
@@ -25,7 +25,7 @@ _PANELS_ACROSS = 3
 
 
 def compose(scene: Scene, options: MapOptions) -> Map:
-    check_labels_exist(scene.plane.points, options.get("labels"))
+    check_labels_exist(scene.plane.points, chosen_labels(options))
     n_groups = len(scene.plane.axis_titles)
     scene = _first_panels(scene, options.get("max_panels", MAX_PANELS))
     names = list(scene.plane.axis_titles)
@@ -68,7 +68,7 @@ def _first_panels(scene: Scene, most: int) -> Scene:
 
 
 def _notes(counts: Counter[str], options: MapOptions, ranking: str) -> list[str]:
-    labels = options.get("labels", "auto")
+    labels = chosen_labels(options)
     notes = labels_note(counts["labelled"], counts["asked"], counts["points"], labels, ranking)
     if n := counts["in_density"]:
         notes.append(f"Shading is the density of {n:,} lesser points.")

@@ -12,7 +12,7 @@ from polars_ca.arrays import Matrix
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import POINT_KEYS, check_frame, check_one_analysis
 from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
-from polars_ca.charts.options import PlaneOptions, as_map_options, check_options
+from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, label_text
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
 from polars_ca.charts.style import GREY, INK
@@ -165,7 +165,8 @@ def _one_plane(
 
 def _point(plane: Plane, label: object, side: Side | None) -> dict[str, Any]:
     points = plane.points if side is None else plane.points.filter(side=side)
-    found = points.filter((pl.col("name") == str(label)) | (pl.col("label") == str(label)))
+    text = label_text(label)
+    found = points.filter((pl.col("name") == text) | (pl.col("label") == text))
     if found.is_empty():
         raise unknown_name(f"{side} label" if side else "label", label, points["name"])
     if len(found) > 1:

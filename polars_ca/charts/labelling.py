@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix
-from polars_ca.charts.options import Labels
+from polars_ca.charts.options import ChosenLabels
 from polars_ca.charts.placement import Obstacles, place_labels
 from polars_ca.charts.text import shortened, text_height, text_width
 from polars_ca.charts.viewport import Viewport
@@ -32,12 +32,11 @@ class Labelled:
     asked: int
 
 
-def ranked(points: pl.DataFrame, labels: Labels) -> pl.DataFrame:
+def ranked(points: pl.DataFrame, labels: ChosenLabels) -> pl.DataFrame:
     """The points by their claim to a label, with `wanted` true for those that should get one."""
     pinned = pl.col("pinned")
-    if isinstance(labels, Iterable) and not isinstance(labels, str):
-        names = [str(name) for name in labels]
-        wanted = pl.col("label").is_in(names) | pl.col("name").is_in(names) | pinned
+    if isinstance(labels, list):
+        wanted = pl.col("label").is_in(labels) | pl.col("name").is_in(labels) | pinned
         first = wanted
     else:
         first = pinned
@@ -47,7 +46,7 @@ def ranked(points: pl.DataFrame, labels: Labels) -> pl.DataFrame:
             first |= extra & (extra.sum() <= _FEW_SUPPLEMENTARY)
             count = len(points) if len(points) <= _ALL_TRIED_UP_TO else _AMONG_MANY
         else:
-            count = MOST_LABELS if labels == "all" else int(labels or 0)
+            count = MOST_LABELS if labels == "all" else int(labels)
         wanted = pl.int_range(pl.len()) < count
     order = [first.fill_null(False), pl.col("weight").round_sig_figs(9)]
     points = points.with_columns(first=order[0], claim=order[1])
@@ -56,11 +55,11 @@ def ranked(points: pl.DataFrame, labels: Labels) -> pl.DataFrame:
     return points.with_columns(wanted=wanted).drop("first", "claim")
 
 
-def check_labels_exist(points: pl.DataFrame, labels: Labels) -> None:
-    if isinstance(labels, Iterable) and not isinstance(labels, str):
+def check_labels_exist(points: pl.DataFrame, labels: ChosenLabels) -> None:
+    if isinstance(labels, list):
         known = {*points["name"], *points["label"]}
         for name in labels:
-            if str(name) not in known:
+            if name not in known:
                 raise unknown_name("label", name, points["name"])
 
 
@@ -76,7 +75,7 @@ def label_points(
     points: pl.DataFrame,
     view: Viewport,
     lines: Matrix,
-    labels: Labels,
+    labels: ChosenLabels,
     font_size: int,
     rim: float | None = None,
 ) -> Labelled:
@@ -138,10 +137,10 @@ def _place_in_stacks(
 
 
 def labels_note(
-    shown: int, asked: int, points: int, labels: Labels, ranking: str = "contribute most"
+    shown: int, asked: int, points: int, labels: ChosenLabels, ranking: str = "contribute most"
 ) -> list[str]:
     """Say how many points are labelled, unless that is all of them or just those named."""
-    named = isinstance(labels, Iterable) and not isinstance(labels, str)
+    named = isinstance(labels, list)
     if shown == points or asked == 0 or (named and shown == asked):
         return []
     if named:

@@ -58,7 +58,7 @@ class Marks:
             guide = None
             if number < len(titles):
                 ticks = self.view.ticks(number)
-                guide = axis(titles[number], values=ticks, format=".10~g", labelFlush=False)
+                guide = axis(titles[number], values=ticks, format=".10~g")
             channels[name] = channel(f"{name}:Q", scale=scale, axis=guide)
         x, y = self.view.centre
         anchor = drawn(pl.DataFrame({"x": [x], "y": [y]}))

@@ -17,7 +17,7 @@ from polars_ca.charts.labelling import (
     ranked,
 )
 from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
-from polars_ca.charts.options import PlaneOptions, as_map_options, check_options
+from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, chosen_labels
 from polars_ca.charts.panel import markers, point_tooltips, thinned
 from polars_ca.charts.points import MEASURES, read_plane
 from polars_ca.charts.readings import map_title
@@ -51,7 +51,7 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
     settings = as_map_options(options)
     plane = read_plane(frame, None, settings)
     check_one_analysis(plane.points, POINT_KEYS)
-    labels = options.get("labels", "auto")
+    labels = chosen_labels(options)
     check_labels_exist(plane.points, labels)
     look = Appearance.of(plane.points, settings)
     points = look.dressed(plane.points).with_columns(
@@ -63,11 +63,11 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
 
     sides = [side for side in (options.get("width"), options.get("height")) if side]
     rim = _rim_texts(columns, longest=0.2 * min(sides) if sides else _LONGEST)
-    overhang = _TO_THE_TEXT + rim["extent"].to_numpy().max() + 6
+    overhang = _TO_THE_TEXT + float(rim["extent"].to_numpy().max()) + 6
     side = min(sides) if sides else round(2 * (_RADIUS + overhang))
     radius = max(side / 2 - overhang, 5)
     rim = _round_the_rim(rim, radius)
-    scale = 0.85 * radius / (rows["length"].to_numpy().max() or 1)
+    scale = 0.85 * radius / float(rows["length"].to_numpy().max() or 1)
     if sides:
         view = Viewport(options.get("width", side), options.get("height", side), (0, 0), scale)
     else:

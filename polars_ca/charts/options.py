@@ -1,14 +1,17 @@
 """The keyword options that charts share, and their checks."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from numbers import Real
 from typing import Any, Literal, TypeAlias, TypedDict, cast
+
+import polars as pl
 
 from polars_ca.errors import CAError, unknown_name
 from polars_ca.options import Sides, check_option, check_whole
 
-Labels: TypeAlias = Literal["auto", "all"] | int | Sequence[object] | None
+Labels: TypeAlias = Literal["auto", "all"] | int | Sequence[object] | pl.Series | None
+ChosenLabels: TypeAlias = Literal["auto", "all"] | int | list[str]
 Zoom: TypeAlias = float | tuple[tuple[float, float], tuple[float, float]]
 RecordsAs: TypeAlias = Literal["auto", "cloud", "density"]
 Residual: TypeAlias = Literal["indexed", "standardized", "adjusted", "raw"]
@@ -54,6 +57,20 @@ def as_map_options(options: PlaneOptions) -> MapOptions:
     return cast("MapOptions", dict(options))
 
 
+def label_text(label: object) -> str:
+    """A label as the frames spell it. A tuple stands for the values of several key columns."""
+    if isinstance(label, tuple):
+        return " · ".join(map(label_text, label))
+    return str(label).lower() if isinstance(label, bool) else str(label)
+
+
+def chosen_labels(options: PlaneOptions) -> ChosenLabels:
+    labels = options.get("labels", "auto")
+    if isinstance(labels, str):
+        return "all" if labels == "all" else "auto"
+    return [label_text(name) for name in labels] if isinstance(labels, Sized) else int(labels or 0)
+
+
 def check_options(options: Mapping[str, Any], kind: type) -> None:
     """Refuse an option that the TypedDict `kind` lacks, or a value that it cannot take."""
     known: frozenset[str] = kind.__optional_keys__  # type: ignore[attr-defined]
@@ -81,7 +98,7 @@ def _check_labels(labels: object) -> None:
             f"`labels` cannot be {labels!r}.",
             f'give "auto", "all", a number, None, or a list such as [{labels!r}].',
         )
-    if labels is not None and not hasattr(labels, "__iter__"):
+    if labels is not None and not isinstance(labels, Sized):
         check_whole("labels", labels, lowest=0)
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -11,7 +12,7 @@ from polars_ca.charts.appearance import Appearance
 from polars_ca.charts.frames import POINT_KEYS
 from polars_ca.charts.labelling import FONT_SIZE, label_points, ranked
 from polars_ca.charts.marks import ENDS, Marks, segment_frame
-from polars_ca.charts.options import MapOptions
+from polars_ca.charts.options import MapOptions, chosen_labels
 from polars_ca.charts.points import MEASURES
 from polars_ca.charts.scene import Scene, lanes
 from polars_ca.charts.style import GREY, PALE, layered, tooltip
@@ -39,7 +40,7 @@ def draw_panel(
     everything = look.dressed(scene.plane.points.filter(here))
     if scene.is_strip:
         everything = _in_lanes(everything, view)
-    labels = options.get("labels", "auto")
+    labels = chosen_labels(options)
     points = ranked(marks.within(everything), labels)
     counts.update(points=len(points), outside=len(everything) - len(points))
 
@@ -84,16 +85,12 @@ def markers(
             channels["size"] = alt.when("datum.wanted").then(alt.value(60)).otherwise(alt.value(20))
     fields = ["x", "y", "name", "series", "arrow", "wanted", *MEASURES]
     fields += [name for name in ("color", "shade", "size", "opacity") if name in points.columns]
-    shown = alt.ExprRef("datum.arrow ? 0 : 1")
-    # Supplementary points are hollow as well, so that they stand apart in any colouring.
-    fill = alt.ExprRef("datum.arrow ? 0 : datum.supplementary ? 0.15 : 1")
-    mark = {"type": "point", "filled": True, "invalid": None, "fillOpacity": fill}
-    mark |= {"strokeOpacity": shown, "strokeWidth": 1.2}
+    mark: dict[str, Any] = {"type": "point", "filled": True, "invalid": None, "strokeWidth": 1.2}
+    mark["strokeOpacity"] = alt.ExprRef("datum.arrow ? 0 : 1")
     if "opacity" not in look.ranges:
         mark["opacity"] = opacity
-    channels["stroke"] = alt.Stroke("paint:N", scale=None)
     channels["tooltip"] = point_tooltips(points, look.options)
-    frame = points.select(*fields, "paint", "supplementary").reverse()
+    frame = points.select(*fields, "paint").reverse()
     return marks.layer(frame, mark, "point", **channels)
 
 

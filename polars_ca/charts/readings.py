@@ -5,8 +5,7 @@ import polars as pl
 from polars_ca.options import Scaling, Side
 
 _WITHIN_SIDES = (
-    "Compare rows with rows and columns with columns: "
-    "the distance from a row to a column means nothing."
+    "Compare rows with rows, columns with columns: row-to-column distances mean nothing."
 )
 _ANGLES = "Read angles and lengths: "
 _ATTRACTION = "a small angle and long rays mean more than expected."

@@ -10,7 +10,7 @@ import polars as pl
 from polars_ca.arrays import Matrix
 from polars_ca.charts.labelling import FONT_SIZE, label_sizes, ranked
 from polars_ca.charts.marks import Marks
-from polars_ca.charts.options import MapOptions, RecordsAs
+from polars_ca.charts.options import MapOptions, RecordsAs, chosen_labels
 from polars_ca.charts.points import Plane
 from polars_ca.charts.viewport import Viewport
 
@@ -54,7 +54,7 @@ class Scene:
 
 def fitting_view(scene: Scene, options: MapOptions) -> Viewport:
     """One view for all panels: unless a size is given, the smallest in which labels have air."""
-    points, labels = scene.plane.points, options.get("labels", "auto")
+    points, labels = scene.plane.points, chosen_labels(options)
     first_panel = points.filter(pl.col("panel") == points["panel"][0])
     labelled = ranked(first_panel, labels).filter("wanted")
     widths: tuple[int, ...] = _WIDTHS + _WIDTHS_FOR_ALL * (labels == "all")

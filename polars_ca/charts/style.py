@@ -49,7 +49,7 @@ def inert(text: str) -> str:
     return re.sub(_ENDS_A_SCRIPT, "<\u2060\\1", text)
 
 
-def lookup(keys: Iterable[str], outputs: Iterable[str]) -> alt.Scale:
+def lookup(keys: Iterable[str], outputs: Iterable[Any]) -> alt.Scale:
     """The scale that gives each key of a `drawn` frame its colour or shape."""
     return alt.Scale(domain=[inert(key) for key in keys], range=list(outputs))
 
@@ -75,6 +75,7 @@ def tooltip(field: str, title: str, number_format: str | None = None) -> alt.Too
 def axis(title: str | None, **properties: Any) -> alt.Axis:
     look: dict[str, Any] = {
         "grid": False,
+        "labelFlush": False,
         "domainColor": PALE,
         "tickColor": PALE,
         "titleFontWeight": "normal",
@@ -107,7 +108,6 @@ def category_axis(
         labelExpr=f"split({listed}, '\\n')[floor(datum.value)]",
         labelLimit=0,
         labelOverlap=False,
-        labelFlush=False,
         labelPadding=6,
         ticks=False,
         domain=False,
@@ -130,7 +130,9 @@ def legend(title: str | None, **properties: Any) -> alt.Legend:
 def layered(layers: Sequence[alt.Chart], width: int, height: int) -> alt.LayerChart:
     """Layers that keep their own legends, so that they hold when users combine charts."""
     chart = alt.LayerChart(layer=list(layers), width=width, height=height)
-    own = dict.fromkeys(("color", "shape", "size", "opacity"), "independent")
+    own = dict.fromkeys(
+        ("color", "stroke", "shape", "size", "opacity", "fillOpacity"), "independent"
+    )
     chart.resolve = alt.Resolve(scale=own)
     return chart
 
@@ -140,7 +142,7 @@ def headed(
 ) -> Whole:
     """Add the title, the line on how to read the chart, and notes on what it leaves out."""
     paragraphs = [options.get("subtitle", reading) or "", " ".join(notes)]
-    room = max(width + 40, 440)
+    room = max(width + 40, 500)
     lines = [line for text in paragraphs for line in wrapped(inert(text), _SUBTITLE_SIZE, room)]
     heading = wrapped(inert(options.get("title", title) or ""), 16, room)
     if heading or lines:

@@ -85,6 +85,12 @@ def test_the_chosen_few_are_labelled_in_the_thick_of_a_crowd(draw):
     assert sorted(drawn.labels) == sorted(chosen)
 
 
+def test_labels_are_chosen_by_any_list_of_keys(draw):
+    fit = polars_ca.fit(tracker(), ["brand", "year"], "attribute", "n")
+    assert draw(fit.plot.map(labels=[("Birch", 2024)])).labels == ["Birch · 2024"]
+    assert draw(fit.plot.map(labels=pl.Series(["fast"]))).labels == ["fast"]
+
+
 def test_a_chart_too_small_for_its_labels_says_how_many_it_shows(draw):
     drawn = draw(charts.map(scattered(120), labels="all", width=400, height=300))
     drawn.assert_true_map()
@@ -110,7 +116,7 @@ def test_the_tooltip_tells_mass_contribution_and_quality(draw, vega_page, reader
 
 
 def test_the_subtitle_says_how_to_read_this_scaling(readership):
-    assert "row to a column means nothing" in readership.plot.map().title.subtitle[0]
+    assert "row-to-column distances mean nothing" in readership.plot.map().title.subtitle[0]
     for chart in (readership.plot.map("row_principal"), readership.plot.biplot()):
         assert chart.title.subtitle[0].startswith("Read angles and lengths")
 

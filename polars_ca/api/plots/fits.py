@@ -1,7 +1,7 @@
 """What the charts need of a fit: public methods, and nothing of its class."""
 
 from collections.abc import Sequence
-from typing import Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias
 
 import polars as pl
 
@@ -14,6 +14,7 @@ class Bootstrap(Protocol):
 
 Ellipses: TypeAlias = bool | Bootstrap | pl.DataFrame | None
 Clusters: TypeAlias = bool | int | pl.DataFrame | None
+Scores: TypeAlias = Literal["wa", "lc"]
 Joined: TypeAlias = pl.DataFrame | Sequence[pl.DataFrame] | None
 
 
@@ -53,5 +54,6 @@ class Discriminant(Decomposed, Protocol):
 
 
 class Canonical(Decomposed, Protocol):
+    def tidy(self, scaling: Scaling = ..., *, scores: Scores = ...) -> pl.DataFrame: ...
     def arrows(self, scaling: Scaling = ...) -> pl.DataFrame: ...
     def centroids(self, scaling: Scaling = ...) -> pl.DataFrame: ...

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from polars_ca import charts
 from polars_ca.api.plots.decomposed import DimensionPlots
-from polars_ca.api.plots.fits import Canonical, Joined, Located
+from polars_ca.api.plots.fits import Canonical, Joined, Located, Scores
 from polars_ca.api.plots.joining import with_user_columns
 from polars_ca.charts.options import MapOptions
 from polars_ca.options import Scaling
@@ -17,12 +17,14 @@ class CCAPlots(DimensionPlots[Canonical]):
         self,
         scaling: Scaling = "column_principal",
         *,
+        scores: Scores = "wa",
         join: Joined = None,
         **options: Unpack[MapOptions],
     ) -> charts.Map:
         """Draw sites and species, with arrows for numeric constraints and centroids for factors.
 
-        `join` is one or more frames keyed like the fit, whose columns `color` and its kin may name.
+        `scores` places the sites. `join` is one or more frames keyed like the fit, whose columns
+        `color` and its kin may name.
 
         >>> import polars as pl, polars_ca
         >>> cells = [(i, j, 4 - abs(i - j), i / 2) for i in range(6) for j in range(i, i + 3)]
@@ -32,7 +34,7 @@ class CCAPlots(DimensionPlots[Canonical]):
         ['Site by species']
         """
         return charts.triplot(
-            with_user_columns(self._fit.tidy(scaling), self._fit, join, options),
+            with_user_columns(self._fit.tidy(scaling, scores=scores), self._fit, join, options),
             self._fit.arrows(scaling),
             self._fit.centroids(scaling),
             eigenvalues=self._fit.eigenvalues(),
