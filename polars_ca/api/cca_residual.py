@@ -9,6 +9,7 @@ import polars as pl
 
 from polars_ca.api.base import ScaledFit
 from polars_ca.errors import counted
+from polars_ca.results.cca_description import describe_residual
 from polars_ca.results.frames import frame
 from polars_ca.results.summary import sizes
 
@@ -38,6 +39,14 @@ class ResidualCA(ScaledFit):
         ['n', 'n_rows', 'n_cols', 'n_dims', 'total_inertia']
         """
         return frame(sizes(self._ordination))
+
+    def describe(self) -> pl.DataFrame:
+        """The reading of the analysis in plain sentences: `topic`, `text`.
+
+        >>> cca_fit.residual().describe()["topic"].to_list()
+        ['inertia', 'dimension 1', 'dimension 2']
+        """
+        return describe_residual(self._ordination)
 
     def _headline(self) -> list[str]:
         fit = self._ordination

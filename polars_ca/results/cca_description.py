@@ -11,6 +11,7 @@ from polars_ca.model.terms import Terms
 from polars_ca.results import cca_frames
 from polars_ca.results.cca_ordination import CanonicalOrdination
 from polars_ca.results.gradient_text import ends, topics
+from polars_ca.results.ordination import Ordination
 
 _INFLATED = 10
 
@@ -40,6 +41,16 @@ def describe(fit: CanonicalOrdination, regression: Regression, terms: Terms) -> 
         lines["reading"] = (
             "A constraint grows along its arrow, and species far along it occur where it is high. "
             "Any constraints give some axes: `anova()` tests whether these beat chance."
+        )
+    return topics(lines)
+
+
+def describe_residual(fit: Ordination) -> pl.DataFrame:
+    total = fit.total_inertia[0]
+    lines = {"inertia": f"The conditions and constraints leave an inertia of {total:.4g}."}
+    for k, value in enumerate(fit.kept_values[0, :2]):
+        lines[f"dimension {k + 1}"] = (
+            f"Dimension {k + 1} holds {value**2 / total:.1%} of that inertia. {ends(fit, k)}"
         )
     return topics(lines)
 

@@ -20,7 +20,7 @@ from polars_ca.results.ordination import Cloud, Ordination
 Scores = Literal["wa", "lc"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class SiteCloud(Cloud):
     """`standard` is whichever of `wa` and `lc` is on show."""
 
@@ -28,6 +28,11 @@ class SiteCloud(Cloud):
     lc: Matrix
     partial_distance: Vector
     """Squared, from the profile that the conditions predict; without any, from the centroid."""
+
+    @classmethod
+    def of(cls, wa: Cloud, lc: Matrix, partial_distance: Vector) -> SiteCloud:
+        shown = wa.points, wa.mass, wa.standard, wa.squared_distance
+        return cls(*shown, wa=wa.standard, lc=lc, partial_distance=partial_distance)
 
     def showing(self, scores: Scores) -> SiteCloud:
         check_option("scores", scores, Scores)
@@ -41,9 +46,9 @@ class CanonicalOrdination(Ordination):
     @classmethod
     def of(cls, fit: Constrained, table: Table) -> CanonicalOrdination:
         analysis, lc = fit.analysis, fit.analysis.rows
-        places = fit.wa, lc.standard, fit.partial_distance
+        sites = replace(cloud_of(table.rows, lc), standard=fit.wa)
         return cls(
-            SiteCloud(table.rows, lc.mass, fit.wa, lc.squared_distance, *places),
+            SiteCloud.of(sites, lc.standard, fit.partial_distance),
             cloud_of(table.columns, analysis.columns),
             analysis.singular_values,
             analysis.total_inertia,
@@ -87,8 +92,8 @@ def place_sites(
     on_axes = extra.T @ (fit.columns.mass[:, None] * fit.columns.standard) / fit.kept_values
     wa = cloud.standard[:, :k] - given @ on_axes
     change = ((given @ (conditional.T @ conditional) - 2 * profile) * given).sum(axis=1)
-    places = wa, on_basis[:, z:] @ regression.axes[:, :k], cloud.squared_distance + change
-    return SiteCloud(cloud.points, cloud.mass, wa, cloud.squared_distance, *places), findings
+    lc = on_basis[:, z:] @ regression.axes[:, :k]
+    return SiteCloud.of(replace(cloud, standard=wa), lc, cloud.squared_distance + change), findings
 
 
 def _unseen_levels(new: Table, terms: Terms) -> list[Finding]:
