@@ -20,8 +20,19 @@ ALL_EIGENVALUES_SIDE = 500
 MCA_CATEGORIES = 100_000
 """Levels of one variable."""
 
+JOINT_CATEGORIES = 1_000
+"""Categories in joint correspondence analysis, which decomposes its table many times."""
+
+RESAMPLED_CELLS = 1_000_000
+"""Cells, zeros too, of a table that is bootstrapped or permuted."""
+
+STORED_VALUES = 1_500_000_000
+"""Numbers and labels in a stored fit."""
+
+STORED_MANIFEST_BYTES = 100_000_000
+
 CLUSTERED_POINTS = 10_000
-"""Distinct points in Ward's method."""
+"""Points in Ward's method, done exactly."""
 
 
 def check_size(what: str, size: int, limit: int, unit: str, hint: str) -> None:

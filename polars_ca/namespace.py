@@ -10,7 +10,9 @@ import polars as pl
 
 from polars_ca.api.cca import cca
 from polars_ca.api.dca import dca
+from polars_ca.api.discriminant import discriminant
 from polars_ca.api.fitting import fit, fit_table
+from polars_ca.api.mca import mca
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -36,5 +38,7 @@ class CANamespace:
 
     fit = _method(fit)
     fit_table = _method(fit_table)
+    mca = _method(mca)
+    discriminant = _method(discriminant)
     cca = _method(cca)
     dca = _method(dca)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -11,6 +12,7 @@ import polars as pl
 
 from polars_ca.arrays import Matrix
 from polars_ca.errors import CAError, counted
+from polars_ca.files import archive
 from polars_ca.findings import Finding
 from polars_ca.options import Scaling, Side, Sides, check_whole
 from polars_ca.results import diagnostics, display, distances, eigenvalues, point_frames
@@ -30,6 +32,9 @@ class Fit(ABC):
     def eigenvalues(self) -> pl.DataFrame: ...
 
     @abstractmethod
+    def describe(self) -> pl.DataFrame: ...
+
+    @abstractmethod
     def _headline(self) -> list[str]:
         """The first lines of `repr`: what was fitted, and how much inertia it has."""
 
@@ -45,6 +50,15 @@ class Fit(ABC):
         0
         """
         return diagnostics.findings_frame(self._findings)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Store the fit in one file, which `polars_ca.load` opens in this and every later release.
+
+        >>> fit.save("readership.ca")
+        >>> polars_ca.load("readership.ca").rows().equals(fit.rows())
+        True
+        """
+        archive.write(path, self)
 
     def _described(self) -> tuple[list[str], pl.DataFrame | None]:
         n_warnings = sum(finding.warns for finding in self._findings)

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import polars as pl
 
 from polars_ca.api.table_fit import TableFit
 from polars_ca.api.transforming import transform
 from polars_ca.errors import CAError, counted
 from polars_ca.model.points import Points
-from polars_ca.options import Scaling, Side
+from polars_ca.options import Scaling, Side, check_whole
+from polars_ca.progress import progress
+from polars_ca.results import bootstrap, inference, reading, sampling
+from polars_ca.results.bootstrap import Bootstrap
 
 if TYPE_CHECKING:
     from polars_ca.api.plots import CAPlots
@@ -66,6 +70,73 @@ class CA(TableFit):
         if index not in self._ordination.fitted_groups:
             raise CAError(f"The group {key!r} was skipped.", "`diagnostics()` says why.")
         return self._group_at(index)
+
+    def dimension_test(self, *, effective_n: float | None = None) -> pl.DataFrame:
+        """One row for each dimension: Malinvaud's test that it and those after it are noise.
+
+        The line for `dim` 1 is Pearson's test. For weighted counts or percentages, `effective_n`
+        says how many records the table is worth.
+
+        >>> fit.dimension_test()["p_value"].round(3).to_list()
+        [0.001, 0.259]
+        """
+        self._require_counts("`dimension_test()`", effective_n)
+        inference.require_principal_axes("`dimension_test()`", self._ordination)
+        return inference.dimension_test(self._ordination, effective_n)
+
+    def permutation_test(
+        self, n: int = 9999, seed: int = 0, *, effective_n: float | None = None
+    ) -> pl.DataFrame:
+        """One row: χ², and its p-value among `n` random tables with the same margins.
+
+        Unlike the p-value of `summary()`, it holds when expected counts are small.
+
+        >>> fit.permutation_test(999)["p_value"].item() < 0.01
+        True
+        """
+        check_whole("n", n)
+        check_whole("seed", seed, 0)
+        self._require_counts("`permutation_test()`", effective_n)
+        inference.check_resampling("`permutation_test()`", self._ordination)
+        return self._for_each_group(
+            lambda fit: inference.permutation_test(fit._ordination, n, seed, effective_n)
+        )
+
+    def bootstrap(
+        self, n: int = 999, seed: int = 0, *, effective_n: float | None = None
+    ) -> Bootstrap:
+        """Refit `n` samples of the table, for ellipses around points and intervals of eigenvalues.
+
+        >>> fit.bootstrap()
+        Bootstrap of 999 replicates: see eigenvalues() and ellipses()
+        """
+        whole = self._ordination
+        self._require_counts("`bootstrap()`", effective_n)
+        inference.require_principal_axes("`bootstrap()`", whole)
+        inference.check_resampling("`bootstrap()`", whole)
+        bootstrap.check_replicates(whole, n, seed)
+        parts = {}
+        with progress("Bootstrapping", "groups", len(whole.fitted_groups)) as advance:
+            for group in np.flatnonzero(whole.ranks).tolist():
+                one = self._group_at(group)
+                parts[group] = bootstrap.of_table(
+                    one._ordination, one._counts(), n, seed, effective_n
+                )
+                advance(1)
+        return Bootstrap(parts, whole.groups)
+
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
+        """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
+
+        >>> fit.describe()["topic"].to_list()[:3]
+        ['association', 'map', 'dimension 1']
+        """
+        return self._for_each_group(
+            lambda fit: reading.of_table(fit._ordination, fit._counts(), fit._recipe, effective_n)
+        )
+
+    def _require_counts(self, what: str, effective_n: float | None) -> None:
+        sampling.require_counts(what, self._counts(), self._recipe, effective_n)
 
     def _headline(self) -> list[str]:
         fit = self._ordination

@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.api.base import ScaledFit
+from polars_ca.api.unconstrained import UnconstrainedFit
+from polars_ca.arrays import Counts
 from polars_ca.errors import CAError
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
@@ -22,7 +23,7 @@ from polars_ca.results.ordination import Ordination
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TableFit(ScaledFit):
+class TableFit(UnconstrainedFit):
     _table: Table | None
     """None where the rows were left in their engine."""
     _recipe: Recipe
@@ -39,6 +40,10 @@ class TableFit(ScaledFit):
         if side != "column":
             self._counts()
         return self._ordination
+
+    def _space(self, side: Side) -> Counts:
+        fit = self._ordination
+        return distances.chi_square_space(fit, self._counts(), side, fit.cloud(side).points.active)
 
     def _group_at(self, index: int) -> Self:
         return replace(

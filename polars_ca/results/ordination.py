@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,21 @@ from polars_ca.options import Scaling, Side, check_option
 
 
 @dataclass(frozen=True, eq=False)
+class Spread:
+    """The inertia of a cloud that the fit's singular values do not describe.
+
+    MCA's records are such a cloud: its corrections change the categories' inertia only.
+    """
+
+    covariance: Matrix
+    total_inertia: float
+
+    @property
+    def values(self) -> Matrix:
+        return np.sqrt(self.covariance.diagonal())[None]
+
+
+@dataclass(frozen=True, eq=False)
 class Cloud:
     """Points of one side. Coordinates are (points, dims), and 0 past their group's rank."""
 
@@ -25,12 +40,14 @@ class Cloud:
     standard: Matrix
     squared_distance: Vector
     """To the centroid, over all dimensions, kept or not."""
+    spread: Spread | None = field(default=None, kw_only=True)
 
     def take(self, which: Indices | np.ndarray) -> Cloud:
         points = self.points.take(which)
         if points is self.points:
             return self
-        return Cloud(points, self.mass[which], self.standard[which], self.squared_distance[which])
+        arrays = self.mass[which], self.standard[which], self.squared_distance[which]
+        return Cloud(points, *arrays, spread=self.spread)
 
     @cached_property
     def shown(self) -> Cloud:
@@ -98,7 +115,7 @@ class Ordination:
 
     def coordinates(self, cloud: Cloud, side: Side, scaling: Scaling = "principal") -> Matrix:
         """Of any points that lie on that side: fitted, supplementary or new."""
-        values = self.of_points(self.kept_values, cloud)
+        values = cloud.spread.values if cloud.spread else self.of_points(self.kept_values, cloud)
         power = scalings.powers(scaling, side)
         placed = scalings.scaled(cloud.standard, values, cloud.mass, power)
         return self.turn(placed, cloud.points.group)
@@ -110,8 +127,14 @@ class Ordination:
             return np.asarray(coordinates @ self.rotation[0])
         return np.asarray(np.einsum("pk,pkl->pl", coordinates, self.rotation[group]))
 
+    def variances(self, spread: Spread) -> Matrix:
+        """Along each axis as it is shown: (1, dims)."""
+        return self.turn(self.turn(spread.covariance).T).diagonal()[None]
+
     def contributions(self, cloud: Cloud) -> Matrix:
         inertia = self.of_points(self.axis_inertia[:, : self.n_dims], cloud)
+        if cloud.spread:
+            inertia = self.variances(cloud.spread)
         shares = scalings.contributions(cloud.mass, self.coordinates(cloud, "row"), inertia)
         shares[cloud.points.supplementary] = np.nan
         return shares

@@ -47,7 +47,8 @@ def one_side(
 ) -> pl.DataFrame:
     """The user's own keys, with each point's summary and coordinates."""
     points = cloud.points
-    share = per_value(cloud.mass * cloud.squared_distance, fit.of_points(fit.total_inertia, cloud))
+    total = np.array([cloud.spread.total_inertia]) if cloud.spread else fit.total_inertia
+    share = per_value(cloud.mass * cloud.squared_distance, fit.of_points(total, cloud))
     has_dims = fit.of_points(fit.ranks, cloud) > 0
     columns = {
         "supplementary": points.supplementary,

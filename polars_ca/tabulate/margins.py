@@ -44,7 +44,8 @@ def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
     points = table.points(side)
     margin, suspect = np.zeros((2, len(points)), bool)
     counts: Counts | None = None
-    for key in points.keys.get_columns():
+    keys = points.keys.get_columns()
+    for key in keys:
         if key.dtype not in (pl.String, pl.Enum, pl.Categorical):
             continue
         text = key.cast(pl.String)
@@ -54,7 +55,7 @@ def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
         counts = table.facing(side) if counts is None else counts
         named = matches.fill_null(False).to_numpy()
         across = np.flatnonzero(~table.points(other(side)).supplementary)
-        for family in _families(points.keys.drop(key.name), points.group, named):
+        for family in _families([k for k in keys if k is not key], points.group, named):
             candidates = family[named[family] & ~points.supplementary[family]]
             labels = text[candidates].to_list()
             # Totals may or may not take in the supplementary points and other total-like names.
@@ -76,9 +77,9 @@ def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
     return margin, suspect & ~margin
 
 
-def _families(other_keys: pl.DataFrame, group: Indices, named: Mask) -> Iterator[Indices]:
+def _families(other_keys: list[pl.Series], group: Indices, named: Mask) -> Iterator[Indices]:
     """Points that differ in one key only, for each such set that holds a total-like name."""
-    columns = {str(i): key for i, key in enumerate(other_keys.get_columns())}
+    columns = {str(i): key for i, key in enumerate(other_keys)}
     frame = pl.DataFrame({**columns, "group": group, "named": named}).with_row_index("at")
     families = frame.group_by(*columns, "group").agg("at", pl.col("named").any()).filter("named")
     return (members.to_numpy() for members in families["at"])

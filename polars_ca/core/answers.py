@@ -1,0 +1,127 @@
+"""Sums over records that hold one category for each variable, without an indicator matrix.
+
+`codes` is (variables, records). A variable's codes count from 0 up to its size, and the size
+itself marks an answer that is to be left out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector
+
+_PACK_SIZE = 400
+_DENSE_CATEGORIES = 1_500
+_RECORDS_PER_CHUNK = 100_000
+
+
+@dataclass(frozen=True)
+class _Pack:
+    """Neighbouring variables under one code, so that one pass over the records serves them all."""
+
+    variables: range
+    radices: tuple[int, ...]
+    categories: slice
+
+    def codes(self, codes: Indices) -> Indices:
+        packed = codes[self.variables[0]].astype(np.intp)
+        for variable, radix in zip(self.variables[1:], self.radices[1:], strict=True):
+            packed *= radix
+            packed += codes[variable]
+        return packed
+
+    def unpacking(self) -> Matrix:
+        """Which categories each packed code stands for: (codes, categories)."""
+        digits = np.indices(self.radices).reshape(len(self.radices), -1)
+        return np.hstack([np.eye(r, r - 1)[d] for r, d in zip(self.radices, digits, strict=True)])
+
+
+def _packs(sizes: Indices, n_records: int) -> Iterator[_Pack]:
+    room = min(_PACK_SIZE, n_records**0.5)
+    firsts, radices = np.append(0, np.cumsum(sizes)), [int(size) + 1 for size in sizes]
+    start = 0
+    while start < len(sizes):
+        stop = start + 1
+        while stop < len(sizes) and np.prod(radices[start : stop + 1]) <= room:
+            stop += 1
+        yield _Pack(
+            range(start, stop), tuple(radices[start:stop]), slice(firsts[start], firsts[stop])
+        )
+        start = stop
+
+
+def _chunks(n_records: int, size: int = _RECORDS_PER_CHUNK) -> Iterator[slice]:
+    return (slice(start, start + size) for start in range(0, n_records, size))
+
+
+def indicator(codes: Indices, sizes: Indices) -> Sparse:
+    """(records, categories), sparse."""
+    from scipy.sparse import csr_array
+
+    given = (codes < sizes[:, None]).T
+    categories = (codes + (np.cumsum(sizes) - sizes)[:, None]).T[given]
+    pointers = np.append(0, np.cumsum(given.sum(axis=1)))
+    return csr_array((np.ones(len(categories)), categories, pointers), (len(given), sizes.sum()))
+
+
+def category_sums(codes: Indices, sizes: Indices, values: Vector | None) -> Vector:
+    """The sum of the records' `values` in each category."""
+    sums = [np.bincount(c, values, size + 1)[:-1] for c, size in zip(codes, sizes, strict=True)]
+    return np.concatenate(sums).astype(float)
+
+
+def burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Counts:
+    """How often each pair of categories occurs together: (categories, categories)."""
+    n_records, n_categories = codes.shape[1], int(sizes.sum())
+    if n_categories > _DENSE_CATEGORIES:
+        return _sparse_burt_table(codes, sizes, weights)
+    packs = list(_packs(sizes, n_records))
+    unpackings = [pack.unpacking() for pack in packs]
+    burt = np.zeros((n_categories, n_categories))
+    for chunk in _chunks(n_records, 5 * _RECORDS_PER_CHUNK):
+        w = None if weights is None else weights[chunk]
+        packed = [
+            (p.categories, p.codes(codes[:, chunk]), u)
+            for p, u in zip(packs, unpackings, strict=True)
+        ]
+        for at, code, unpack in packed:
+            burt[at, at] += (unpack.T * np.bincount(code, w, len(unpack))) @ unpack
+        for (at, code, unpack), (to, other, other_unpack) in combinations(packed, 2):
+            cells = code * len(other_unpack)
+            cells += other
+            pairs = np.bincount(cells, w, len(unpack) * len(other_unpack))
+            block = unpack.T @ pairs.reshape(len(unpack), -1) @ other_unpack
+            burt[at, to] += block
+            burt[to, at] += block.T
+    return burt
+
+
+def _sparse_burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Sparse:
+    from scipy.sparse import csr_array
+
+    burt: Sparse = csr_array((int(sizes.sum()),) * 2)
+    for chunk in _chunks(codes.shape[1], 5 * _RECORDS_PER_CHUNK):
+        part = indicator(codes[:, chunk], sizes)
+        weighted = part if weights is None else part.multiply(weights[chunk, None])
+        burt = burt + (part.T @ weighted).tocsr()
+    return burt
+
+
+def record_sums(codes: Indices, sizes: Indices, values: Matrix) -> Matrix:
+    """Each record's sum of its categories' `values`: (categories, k) to (records, k)."""
+    n_records = codes.shape[1]
+    sums = np.zeros((n_records, values.shape[1]))
+    nothing = np.zeros((1, values.shape[1]))
+    tables = [
+        (pack, pack.unpacking() @ own if len(pack.radices) > 1 else np.vstack([own, nothing]))
+        for pack in _packs(sizes, n_records)
+        for own in [values[pack.categories]]
+    ]
+    for chunk in _chunks(n_records, 8_192):
+        for pack, table in tables:
+            sums[chunk] += table.take(pack.codes(codes[:, chunk]), axis=0)
+    return sums

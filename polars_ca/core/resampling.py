@@ -1,0 +1,111 @@
+"""Tables drawn at random: under independence for a test, and like the sample for intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from polars_ca.arrays import Indices, Mask, Matrix, Vector
+from polars_ca.core.rotation import procrustes
+from polars_ca.core.stacks import STACK_VALUES, analyse_stack
+from polars_ca.progress import progress
+
+
+def _batches(task: str, n: int, values_each: int) -> Iterator[slice]:
+    step = max(1, STACK_VALUES // values_each)
+    with progress(task, "tables", n) as advance:
+        for start in range(0, n, step):
+            yield slice(start, min(start + step, n))
+            advance(min(step, n - start))
+
+
+def _apportioned(mass: Vector, total: int) -> Indices:
+    """Whole numbers in these proportions that add up to `total`, zeros left out."""
+    counts = np.floor(mass * total + 1e-6).astype(np.int64)
+    counts[np.argsort(counts - mass * total, kind="stable")[: total - counts.sum()]] += 1
+    return np.asarray(counts[counts > 0])
+
+
+def permutation_p_value(
+    r: Vector, c: Vector, total: int, inertia: float, n: int, rng: np.random.Generator
+) -> float:
+    """The share of tables with these margins, the observed one included, with as much inertia."""
+    from scipy.stats import random_table
+
+    rows, cols = _apportioned(r, total), _apportioned(c, total)
+    if min(len(rows), len(cols)) < 2:
+        return 1.0
+    expected = np.outer(rows, cols / total)
+    tables, as_extreme = random_table(rows, cols), 1
+    for batch in _batches("Permuting", n, expected.size):
+        drawn = tables.rvs(size=batch.stop - batch.start, random_state=rng)
+        chi2 = ((drawn - expected) ** 2 / expected).sum(axis=(1, 2))
+        as_extreme += int((chi2 >= total * inertia * (1 - 1e-10)).sum())
+    return as_extreme / (n + 1)
+
+
+def bootstrap_table(
+    counts: Matrix, rows: Mask, cols: Mask, scale: float, k: int, n: int, rng: np.random.Generator
+) -> tuple[Matrix, Matrix]:
+    """Singular values (n, k) and principal coordinates (n, rows + cols, k) of refitted samples.
+
+    `rows` and `cols` mark the active points; a cell is worth `scale` times its count in records.
+    A point that a sample misses is NaN there.
+    """
+    active = counts[np.ix_(rows, cols)]
+    total, proportions = round(scale * active.sum()), (active / active.sum()).ravel()
+    extra_rows, extra_cols = counts[np.ix_(~rows, cols)], counts[np.ix_(rows, ~cols)].T
+    values, points = np.empty((n, k)), np.empty((n, len(rows) + len(cols), k))
+    for batch in _batches("Bootstrapping", n, counts.size):
+        size = batch.stop - batch.start
+        tables = rng.multinomial(total, proportions, size).reshape(size, *active.shape)
+        refit = analyse_stack(tables.astype(float), k)
+        values[batch] = refit.singular_values[:, :k]
+        x, y = (side.standard.reshape(size, -1, k) for side in (refit.rows, refit.columns))
+        sides = (
+            (points[batch, : len(rows)], rows, refit.rows.mass, x, extra_rows, y),
+            (points[batch, len(rows) :], cols, refit.columns.mass, y, extra_cols, x),
+        )
+        for into, is_active, mass, own, extra, across in sides:
+            drawn = mass.reshape(size, -1, 1) > 0
+            into[:, is_active] = np.where(drawn, own * values[batch, None], np.nan)
+            if len(extra):
+                sizes = np.maximum(np.round(scale * extra.sum(axis=1)), 1).astype(np.int64)
+                shares = extra / extra.sum(axis=1, keepdims=True)
+                profiles = rng.multinomial(sizes, shares, (size, len(extra))) / sizes[:, None]
+                into[:, ~is_active] = profiles @ across
+    return values, points
+
+
+def confidence_ellipses(
+    replicates: Matrix, points: Matrix, weights: Vector, plane: list[int], level: float
+) -> tuple[Vector, Vector, Vector]:
+    """Semi-major axis, semi-minor axis and angle around each point.
+
+    Each replicate is turned to match the fit within the dimensions up to the plane's last. The
+    radius is the replicates' own quantile, which holds better than χ²'s for light points.
+    """
+    k = max(plane) + 1
+    turn = procrustes(np.nan_to_num(replicates[..., :k]), points[:, :k], weights)
+    offsets = replicates[..., :k] @ turn[..., plane] - points[:, plane]
+    drawn = ~np.isnan(offsets[..., 0])
+    offsets[~drawn] = 0
+    n_drawn = drawn.sum(axis=0)
+    moments = offsets.transpose(1, 2, 0) @ offsets.transpose(1, 0, 2)
+    variances, axes = np.linalg.eigh(moments / np.maximum(n_drawn, 1)[:, None, None])
+    variances = np.maximum(variances, 1e-14 * variances[:, 1:] + 1e-300)
+    squared = ((offsets.transpose(1, 0, 2) @ axes) ** 2 / variances[:, None]).sum(axis=2)
+    ranked = np.sort(np.where(drawn.T, squared, np.inf), axis=1)
+    at = np.minimum(np.ceil(level * (n_drawn + 1)).astype(int), n_drawn) - 1
+    radius = np.where(n_drawn > 2, ranked[np.arange(len(points)), at], np.nan)
+    minor, major = np.sqrt(variances * radius[:, None]).T
+    angle = (np.arctan2(axes[:, 1, 1], axes[:, 0, 1]) + np.pi / 2) % np.pi - np.pi / 2
+    return major, minor, angle
+
+
+def eigenvalue_intervals(replicates: Matrix, values: Vector, level: float) -> Matrix:
+    """(lower, upper). Reflected about the estimate, since resampling inflates singular values."""
+    tails = np.quantile(replicates, [(1 + level) / 2, (1 - level) / 2], axis=0)
+    lower, upper = np.clip(2 * values - tails, 0, 1)
+    return np.stack([lower, np.maximum(upper, values)]) ** 2

@@ -1,0 +1,135 @@
+"""The file that holds a stored fit: a ZIP of a JSON manifest and Parquet parts."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from polars_ca import limits
+from polars_ca.errors import CAError
+from polars_ca.files import codec
+from polars_ca.files.atomic import replacing
+
+FORMAT, VERSION, MANIFEST = "polars_ca", 1, "manifest.json"
+
+_DAMAGE = (
+    zipfile.BadZipFile,
+    pl.exceptions.PolarsError,
+    ArithmeticError,
+    AttributeError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
+
+def write(path: str | os.PathLike[str], fit: object) -> None:
+    frames: dict[str, pl.DataFrame] = {}
+    names: dict[int, str] = {}
+
+    def store(frame: pl.DataFrame) -> str:
+        name = names.setdefault(id(frame), f"parts/{len(frames)}.parquet")
+        frames[name] = frame
+        return name
+
+    tree = codec.encode(fit, store)
+    manifest = json.dumps({"format": FORMAT, "version": VERSION, "fit": tree}, allow_nan=False)
+    _check_sizes("This fit", len(manifest), sum(f.height * f.width for f in frames.values()))
+    try:
+        with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(MANIFEST), manifest)
+            for name, frame in frames.items():
+                archive.writestr(zipfile.ZipInfo(name), _as_parquet(frame))
+    except OSError as error:
+        raise CAError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def _as_parquet(frame: pl.DataFrame) -> bytes:
+    """Refuses a dtype that would come back as another."""
+    buffer = io.BytesIO()
+    try:
+        frame.write_parquet(buffer)
+        unchanged = pl.read_parquet_schema(io.BytesIO(buffer.getvalue())) == frame.schema
+    except pl.exceptions.PolarsError:
+        unchanged = False
+    if not unchanged:
+        raise CAError(
+            f"This fit cannot be saved: Parquet would not keep the keys {dict(frame.schema)}.",
+            "cast them to String or a plain number before fitting.",
+        )
+    return buffer.getvalue()
+
+
+def _check_sizes(what: str, manifest_bytes: int, n_values: int) -> None:
+    hint = "a fit this large is beyond the file format."
+    limits.check_size(what, manifest_bytes, limits.STORED_MANIFEST_BYTES, "bytes of manifest", hint)
+    limits.check_size(what, n_values, limits.STORED_VALUES, "values", hint)
+
+
+def read(path: str | os.PathLike[str], classes: Mapping[str, type]) -> Any:
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise CAError(f"There is no file {path}.")
+    try:
+        with file.open("rb") as opened:
+            is_zip = opened.read(2) == b"PK"
+        if not is_zip:
+            raise _foreign(path)
+        with zipfile.ZipFile(file) as archive:
+            manifest = _manifest(archive, path)
+            _check_parts(archive, path)
+            return codec.decode(
+                manifest["fit"], lambda name: pl.read_parquet(archive.read(name)), classes
+            )
+    except CAError:
+        raise
+    except _DAMAGE as error:
+        raise CAError(
+            f"{path} is cut off or damaged ({type(error).__name__}: {error}).",
+            "copy it again, or save the fit anew.",
+        ) from error
+
+
+def _foreign(path: object) -> CAError:
+    return CAError(f"{path} is not a fit that `save` wrote.", "`polars_ca.read` opens tables.")
+
+
+def _manifest(archive: zipfile.ZipFile, path: object) -> Any:
+    if MANIFEST not in archive.namelist():
+        raise _foreign(path)
+    _check_sizes(f"Loading {path}", archive.getinfo(MANIFEST).file_size, 0)
+    manifest = json.loads(archive.read(MANIFEST))
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise _foreign(path)
+    if manifest["version"] > VERSION:
+        raise CAError(
+            f"{path} has format version {manifest['version']}, newer than this polars_ca reads "
+            f"({VERSION}).",
+            "upgrade polars_ca.",
+        )
+    return manifest
+
+
+def _check_parts(archive: zipfile.ZipFile, path: object) -> None:
+    """Weigh the file by what its parts declare, before unpacking any."""
+    import pyarrow.parquet as pq
+
+    parts = [info for info in archive.infolist() if info.filename != MANIFEST]
+    unpacked, hint = sum(info.file_size for info in parts), "`save` writes nothing this large."
+    limits.check_size(f"Loading {path}", unpacked, 8 * limits.STORED_VALUES, "bytes", hint)
+    n_values = 0
+    for info in parts:
+        with archive.open(info) as part:
+            footer = pq.read_metadata(part)
+        n_values += footer.num_rows * footer.num_columns
+    _check_sizes(f"Loading {path}", 0, n_values)

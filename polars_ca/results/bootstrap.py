@@ -1,0 +1,145 @@
+"""Refitted samples, and the intervals and ellipses that they give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import polars as pl
+
+from polars_ca import limits
+from polars_ca.arrays import Matrix, dense
+from polars_ca.core.answers import burt_table
+from polars_ca.core.resampling import bootstrap_table, confidence_ellipses, eigenvalue_intervals
+from polars_ca.errors import CAError, counted
+from polars_ca.model.answers import Answers
+from polars_ca.model.table import SIDES, Table
+from polars_ca.options import MCAMethod, check_whole
+from polars_ca.progress import progress
+from polars_ca.results.frames import frame, group_keys
+from polars_ca.results.multiple import solve_categories
+from polars_ca.results.ordination import Ordination
+from polars_ca.results.point_frames import point_keys
+
+FEWEST_REPLICATES = 19
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """One group's fit, with its samples' singular values and principal coordinates."""
+
+    fit: Ordination
+    values: Matrix
+    points: Matrix
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap:
+    """How much a fit would vary from sample to sample, as `fit.bootstrap()` returns it."""
+
+    _parts: dict[int, Replicates]
+    _groups: pl.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        n = len(next(iter(self._parts.values())).values)
+        return f"Bootstrap of {counted(n, 'replicate')}: see eigenvalues() and ellipses()"
+
+    def eigenvalues(self, level: float = 0.95) -> pl.DataFrame:
+        """One row for each kept dimension: a confidence interval for its eigenvalue.
+
+        >>> fit.bootstrap(99).eigenvalues().columns
+        ['dim', 'lower', 'upper']
+        """
+        _check_level(level)
+        frames = {}
+        for group, part in self._parts.items():
+            lower, upper = eigenvalue_intervals(part.values, part.fit.kept_values[0], level)
+            frames[group] = frame(
+                {"dim": np.arange(len(lower)) + 1, "lower": lower, "upper": upper}
+            )
+        return self._stacked(frames)
+
+    def ellipses(self, level: float = 0.95, dims: tuple[int, int] = (1, 2)) -> pl.DataFrame:
+        """One row for each point: its confidence region on the map of `dims`.
+
+        The centre `x`, `y` is in principal coordinates, `major` and `minor` are semi-axes, and
+        `angle` is in radians from the x axis.
+
+        >>> fit.bootstrap(99).ellipses().columns[4:]
+        ['x', 'y', 'major', 'minor', 'angle']
+        """
+        _check_level(level)
+        kept = max(part.fit.n_dims for part in self._parts.values())
+        if kept < 2 or len(set(dims)) != 2 or len(dims) != 2:
+            raise CAError(f"Ellipses need two of the fit's {kept} dimensions, not {dims!r}.")
+        for dim in dims:
+            check_whole("dims", dim, highest=kept)
+        plane = [dim - 1 for dim in dims]
+        deep_enough = {g: part for g, part in self._parts.items() if part.fit.n_dims >= max(dims)}
+        return self._stacked({g: _ellipses(part, plane, level) for g, part in deep_enough.items()})
+
+    def _stacked(self, frames: dict[int, pl.DataFrame]) -> pl.DataFrame:
+        group = np.repeat(list(frames), [part.height for part in frames.values()])
+        return frame(pl.concat(frames.values()).to_dict(), group_keys(self._groups, group))
+
+
+def _check_level(level: float) -> None:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise CAError(f"`level` is a share between 0 and 1, such as 0.95, not {level!r}.")
+
+
+def _ellipses(part: Replicates, plane: list[int], level: float) -> pl.DataFrame:
+    fit = part.fit
+    clouds = {side: fit.cloud(side).shown for side in SIDES}
+    points = np.vstack([fit.coordinates(cloud, side) for side, cloud in clouds.items()])
+    weights = np.concatenate([cloud.mass * cloud.points.active for cloud in clouds.values()])
+    major, minor, angle = confidence_ellipses(part.points, points, weights, plane, level)
+    x, y = points[:, plane].T
+    return frame(
+        point_keys(clouds) | {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}
+    )
+
+
+def check_replicates(fit: Ordination, n: int, seed: int) -> None:
+    check_whole("n", n, FEWEST_REPLICATES)
+    check_whole("seed", seed, 0)
+    if fit.n_dims == 0:
+        raise CAError("This fit has no dimensions to bootstrap.")
+    size = n * fit.n_dims * (len(fit.rows.mass) + len(fit.columns.mass))
+    hint = "ask for fewer replicates, or fit with a smaller `n_dims`."
+    limits.check_size("The replicates", size, limits.DENSE_VALUES // 2, "numbers", hint)
+
+
+def of_table(
+    fit: Ordination, table: Table, n: int, seed: int, effective_n: float | None
+) -> Replicates:
+    scale = effective_n / fit.n[0] if effective_n else 1.0
+    marks = table.rows.active, table.columns.active
+    rng = np.random.default_rng(seed)
+    return Replicates(fit, *bootstrap_table(dense(table.counts), *marks, scale, fit.n_dims, n, rng))
+
+
+def of_records(
+    fit: Ordination, answers: Answers, method: MCAMethod, n: int, seed: int
+) -> Replicates:
+    """Records are drawn with their survey weights; a whole-number weight is that many records."""
+    rng, weights, k = np.random.default_rng(seed), answers.record_weights, fit.n_dims
+    shown = answers.categories.shown
+    values, points = np.zeros((n, k)), np.zeros((n, int(shown.sum()), k))
+    as_frequencies = answers.weights is not None and answers.has_frequency_weights
+    with progress("Bootstrapping", "samples", n) as advance:
+        for i in range(n):
+            if as_frequencies:
+                drawn = rng.multinomial(int(weights.sum()), weights / weights.sum()).astype(float)
+            else:
+                picks = rng.choice(np.flatnonzero(weights), np.count_nonzero(weights))
+                drawn = weights * np.bincount(picks, minlength=len(weights))
+            refit = solve_categories(
+                burt_table(answers.codes, answers.sizes, drawn), answers, method, k
+            )
+            found = refit.cloud.standard.shape[1]
+            values[i, :found] = refit.solved.singular_values[:found]
+            points[i, :, :found] = refit.cloud.standard[shown] * values[i, :found]
+            advance(1)
+    return Replicates(fit, values, points)
