@@ -30,7 +30,7 @@ from polars_ca.results import (
     sampling,
     summary,
 )
-from polars_ca.results.cca_anova import By
+from polars_ca.results.cca_anova import By, Permute
 from polars_ca.results.cca_findings import model_findings
 from polars_ca.results.cca_ordination import CanonicalOrdination, Scores, place_sites
 from polars_ca.results.fitting import labelled
@@ -198,7 +198,13 @@ class CCA(ScaledFit):
         return of_table.hstack(cca_frames.inertia_split(self._regression))
 
     def anova(
-        self, by: By | None = None, permutations: int = 999, seed: int = 0, *, strata: Any = None
+        self,
+        by: By | None = None,
+        permutations: int = 999,
+        seed: int = 0,
+        *,
+        strata: Any = None,
+        permute: Permute = "residuals",
     ) -> pl.DataFrame:
         """One row for each permutation test: `term`, `df`, `inertia`, `pseudo_f`, `p_value`.
 
@@ -206,15 +212,21 @@ class CCA(ScaledFit):
         each axis after those before it (`"axis"`). Sites change places only within `strata`: the
         name of a condition or constraint, or a frame of the row keys and one more column.
 
+        Permuting the residuals of the reduced model gives p-values that are too small where site
+        totals vary widely and species are clumped. `permute="predictors"` holds its level there.
+
         >>> cca_fit.anova("term").select("term", "df", "p_value").row(0)
         ('moisture', 1, 0.001)
         """
         if by is not None:
             check_option("by", by, By)
+        check_option("permute", permute, Permute)
         check_whole("permutations", permutations)
         check_whole("seed", seed, lowest=0)
         stratum = strata_of(strata, self._recipe, self._table.rows, self._terms)
-        names, test = cca_anova.hypotheses(self._table.counts, self._regression, self._terms, by)
+        names, test = cca_anova.hypotheses(
+            self._table.counts, self._regression, self._terms, by, permute
+        )
         return cca_anova.anova(names, test, stratum, permutations, seed)
 
     def residual(self, n_dims: int | None = 5) -> ResidualCA:

@@ -64,16 +64,12 @@ class Design:
         """Every predictor of each term that was not dropped whole."""
         return np.isin(self.term, self.term[self.kept])
 
-    def sequential(self, term: int) -> Matrix:
-        """What a term adds to those before it, as directions among the constraints."""
-        own = self.term[self.kept][self.n_conditions :] == term
-        return np.eye(len(own))[:, own]
-
-    def marginal(self, term: int) -> Matrix:
-        """What a term adds to all other terms in the model, as directions among the constraints."""
+    def marginal(self, term: int) -> tuple[Matrix, Matrix]:
+        """Directions among the constraints: those of all other terms, and what this one adds."""
         others = self.in_model & (self.term != term)
         directions, strength, _ = np.linalg.svd(self.loadings[self.n_conditions :, others])
-        return np.asarray(directions[:, int((strength > _REDUNDANT).sum()) :])
+        rank = int((strength > _REDUNDANT).sum())
+        return directions[:, :rank], directions[:, rank:]
 
 
 def design_of(

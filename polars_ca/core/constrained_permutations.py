@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Matrix, Vector
-from polars_ca.core.constrained import Regression, masses
-from polars_ca.core.residuals import Residuals, standardized_residuals
+from polars_ca.arrays import Indices, Matrix, Vector
+from polars_ca.core.constrained import Regression
+from polars_ca.core.residuals import Residuals
 
 _VALUES_PER_BATCH = 500_000
 _TIE = 1e-9
@@ -29,10 +29,6 @@ class PseudoF:
     """Sᵀ"""
     parts: Sequence[Matrix] | None
     """The directions among the constraints that each test is of; None tests each axis."""
-
-    @classmethod
-    def of(cls, counts: Counts, regression: Regression, parts: Sequence[Matrix] | None) -> PseudoF:
-        return cls(regression, standardized_residuals(counts, *masses(counts)).T, parts)
 
     @property
     def df(self) -> Indices:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,6 +90,8 @@ def _next_axis(sites: Sites, plain: Analysis, earlier: Sequence[Indices]) -> Vec
     A round of averaging is a symmetric linear map, so Lanczos finds its fixed point to working
     precision, where plain iteration would stop at a tolerance that depends on the start.
     """
+    from threadpoolctl import threadpool_limits
+
     r, root_c = plain.rows.mass, np.sqrt(plain.columns.mass)
 
     def one_round(v: Vector) -> Vector:
@@ -98,7 +101,9 @@ def _next_axis(sites: Sites, plain: Analysis, earlier: Sequence[Indices]) -> Vec
     probe = np.random.default_rng(0).standard_normal(len(root_c))
     if np.linalg.norm(one_round(probe)) <= _NOTHING_LEFT * plain.singular_values[0, 0]:
         return None
-    vectors = leading_eigenvectors(one_round, len(root_c), 1, _MAX_PRODUCTS)
+    # Between sparse products the BLAS work is tiny, and waking its threads costs far more.
+    with nullcontext() if isinstance(sites.counts, np.ndarray) else threadpool_limits(1, "blas"):
+        vectors = leading_eigenvectors(one_round, len(root_c), 1, _MAX_PRODUCTS)
     values = np.sqrt(np.abs([v @ one_round(v) for v in vectors.T]))
     _, chosen = orient(values[None], vectors[None].copy(), vectors[None], 1)
     return np.asarray(chosen[0, :, 0] / root_c)

@@ -8,31 +8,44 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Counts, Indices, Matrix
-from polars_ca.core.constrained import Regression
+from polars_ca.core.constrained import Regression, masses
 from polars_ca.core.constrained_permutations import PseudoF, exceedances
+from polars_ca.core.constrained_reweighting import ReweightedPseudoF
+from polars_ca.core.residuals import standardized_residuals
 from polars_ca.errors import CAError
 from polars_ca.model.terms import Terms
 from polars_ca.progress import progress
 from polars_ca.results.frames import dim_names, frame
 
 By = Literal["term", "margin", "axis"]
+Permute = Literal["residuals", "predictors"]
 
 
 def hypotheses(
-    counts: Counts, regression: Regression, terms: Terms, by: By | None
+    counts: Counts, regression: Regression, terms: Terms, by: By | None, permute: Permute
 ) -> tuple[list[str], PseudoF]:
     """The name of each test, and their statistics."""
-    design = regression.design
+    design, axes = regression.design, regression.axes
+    term_of = design.term[design.kept][design.n_conditions :]
+    every, tested = np.eye(len(term_of)), np.unique(term_of).tolist()
+    names = [terms.terms[term].name for term in tested]
     parts: list[Matrix] | None
     if by is None:
-        names, parts = ["model"], [np.eye(design.constraints.shape[1])]
+        names, parts, held = ["model"], [every], [every[:, :0]]
     elif by == "axis":
-        names, parts = dim_names(len(regression.singular_values)), None
+        names, parts = dim_names(axes.shape[1]), None
+        held = [axes[:, :k] for k in range(axes.shape[1])]
+    elif by == "term":
+        parts = [every[:, term_of == term] for term in tested]
+        held = [every[:, term_of < term] for term in tested]
     else:
-        tested = np.unique(design.term[design.kept][design.n_conditions :]).tolist()
-        names = [terms.terms[term].name for term in tested]
-        parts = [(design.sequential if by == "term" else design.marginal)(term) for term in tested]
-    return names, PseudoF.of(counts, regression, parts)
+        splits = [design.marginal(term) for term in tested]
+        held, parts = [others for others, _ in splits], [own for _, own in splits]
+    n, r, c = masses(counts)
+    transposed = standardized_residuals(counts, n, r, c).T
+    if permute == "predictors":
+        return names, ReweightedPseudoF(regression, transposed, parts, r, held)
+    return names, PseudoF(regression, transposed, parts)
 
 
 def anova(names: list[str], test: PseudoF, strata: Indices, n: int, seed: int) -> pl.DataFrame:

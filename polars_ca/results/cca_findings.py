@@ -15,6 +15,9 @@ from polars_ca.model.terms import Terms
 from polars_ca.results.cca_ordination import CanonicalOrdination
 from polars_ca.results.diagnostics import suspects
 
+_UNEVEN = 0.5
+"""A coefficient of variation of the site totals."""
+
 
 def model_findings(
     fit: CanonicalOrdination, regression: Regression, terms: Terms, table: Table
@@ -36,6 +39,12 @@ def model_findings(
             "constrains nothing. Use fewer constraints, or factors with fewer levels."
         )
         yield Finding("saturated", message)
+    if fit.rows.mass.std() > _UNEVEN * fit.rows.mass.mean():
+        message = (
+            "Site totals vary widely, so if species are clumped, the p-values of `anova()` are too "
+            'small. Pass `permute="predictors"`.'
+        )
+        yield Finding("uneven_sites", message, "row", warns=False)
 
 
 def _redundancies(design: Design, terms: Terms) -> Iterator[Finding]:

@@ -15,6 +15,7 @@ from polars_ca.model.points import Points, positions
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.terms import Term, Terms
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
+from polars_ca.tabulate.encoding import KeyEncoder
 from polars_ca.tabulate.sources import Source, root_names, source_of
 
 _FACTORS = (pl.String, pl.Categorical, pl.Enum, pl.Boolean)
@@ -192,17 +193,33 @@ def _lines(
     if distinct and source.remote is not None:
         names = root_names(columns.values(), source.names)
         source = source_of(source.remote.select(names).unique().to_native())
-    batches = [batch.unique() if distinct else batch for batch in source.read(columns)]
+    batches = []
+    for batch in source.read(columns):
+        if any(dtype in (pl.List, pl.Array) for dtype in batch.dtypes[: len(keys)]):
+            raise CAError("`row` holds lists of sites.", "pass `env`, with one line for each site.")
+        batches.append(_without_repeats(batch, len(keys)) if distinct else batch)
     if not batches:
         raise CAError(
             f"No records are left to read {first_few(list(wanted))} from.",
             "a stream can be read only once: pass the sites' variables as a frame in `env`.",
         )
     read = pl.concat(batches).get_columns()
-    if any(key.dtype in (pl.List, pl.Array) for key in read[: len(keys)]):
-        raise CAError("`row` holds lists of sites.", "pass `env`, with one line for each site.")
     values = [column.alias(name) for column, name in zip(read[len(keys) :], wanted, strict=True)]
     return positions(pl.DataFrame(read[: len(keys)]), sites.keys), values
+
+
+def _without_repeats(batch: pl.DataFrame, n_keys: int) -> pl.DataFrame:
+    """One line for each key, and any that differ from it. Far faster than hashing whole lines."""
+    if batch.is_empty():
+        return batch
+    columns, encoder, lines = batch.get_columns(), KeyEncoder(n_keys), np.arange(batch.height)
+    code = encoder.encode(columns[:n_keys])
+    chosen = np.empty(len(encoder), np.intp)
+    chosen[code] = lines
+    keep, at = pl.Series(chosen[code] == lines), pl.Series(code)
+    for column in columns[n_keys:]:
+        keep |= column.ne_missing(column[chosen].gather(at))
+    return batch.filter(keep)
 
 
 def _in_site_order(
