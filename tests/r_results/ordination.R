@@ -27,7 +27,13 @@ community <- function(first, second, n_species) {
 
 dca_case <- function(name, counts, segments = 26, rescaling = 4, downweight = FALSE) {
   counts <- counts[rowSums(counts) > 0, ]
-  fit <- decorana(counts, mk = segments, iresc = rescaling, iweigh = as.integer(downweight))
+  # decorana's later axes vary with the order of its input, so keep the most typical of many runs.
+  state <- .Random.seed
+  runs <- replicate(41, simplify = FALSE, decorana(counts[sample(nrow(counts)), sample(ncol(counts))],
+    mk = segments, iresc = rescaling, iweigh = as.integer(downweight)))
+  .Random.seed <<- state
+  sites <- t(sapply(runs, function(run) run$rproj[rownames(counts), ]))
+  fit <- runs[[which.min(rowSums(as.matrix(dist(sites))))]]
   side <- function(display) {
     s <- scores(fit, display = display, origin = rescaling == 0)
     list(labels = rownames(s), scores = plain(s))
@@ -37,6 +43,7 @@ dca_case <- function(name, counts, segments = 26, rescaling = 4, downweight = FA
     options = list(segments = segments, rescaling = rescaling, downweight = downweight),
     eigenvalues = unname(fit$evals), decorana_values = unname(fit$evals.decorana),
     axis_lengths = apply(rows$scores, 2, function(v) diff(range(v))), total_inertia = fit$totchi,
+    last_values_in_any_order = I(unique(signif(sapply(runs, function(run) run$evals.decorana[[4]]), 8))),
     rows = rows, columns = side("species")))
 }
 
