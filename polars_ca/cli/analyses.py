@@ -6,24 +6,27 @@ from typing import Any
 
 import polars as pl
 
-import polars_ca
 from polars_ca.api.base import Fit
+from polars_ca.api.cca import cca
+from polars_ca.api.dca import dca
+from polars_ca.api.fitting import fit, fit_table
+from polars_ca.api.mca import mca
 from polars_ca.cli.tables import Long, Wide, load_table, read_options
 from polars_ca.errors import CAError
 from polars_ca.files.read_options import ReadOptions
 from polars_ca.files.reading import scan
 
 
-def fit(args: Namespace) -> Fit:
+def run_fit(args: Namespace) -> Fit:
     table = load_table(args, groups=args.by or ())
     options = _given(args, "by aggregate nulls subset_rows subset_cols")
     options |= _given(args, "supplementary_rows supplementary_cols") | {"n_dims": args.n_dims}
     if isinstance(table, Wide):
-        return polars_ca.fit_table(table.data, table.row, columns=table.columns, **options)
-    return polars_ca.fit(table.data, table.row, table.col, table.count, **options)
+        return fit_table(table.data, table.row, columns=table.columns, **options)
+    return fit(table.data, table.row, table.col, table.count, **options)
 
 
-def mca(args: Namespace) -> Fit:
+def run_mca(args: Namespace) -> Fit:
     ids, weights = [args.id] if args.id else [], [args.weight] if args.weight else []
     supplementary = args.supplementary or []
     exclude: dict[str, list[str]] = {}
@@ -44,16 +47,16 @@ def mca(args: Namespace) -> Fit:
     )
     data = scan(args.file, reading)
     variables = args.variables or [name for name in data.collect_schema() if name not in others]
-    options = _given(args, "id weight method nulls supplementary")
-    return polars_ca.mca(data, variables, n_dims=args.n_dims, exclude=exclude or None, **options)
+    options = _given(args, "id weight method nulls supplementary pool_rare")
+    return mca(data, variables, n_dims=args.n_dims, exclude=exclude or None, **options)
 
 
-def cca(args: Namespace) -> Fit:
+def run_cca(args: Namespace) -> Fit:
     measures = [*args.constraints, *(args.condition or ())]
     options = _given(args, "constraints condition nulls") | {"n_dims": args.n_dims}
     if args.env is None and args.env_sheet is None:
         table = _long(load_table(args, measures=measures), measures)
-        return polars_ca.cca(table.data, table.row, table.col, table.count, **options)
+        return cca(table.data, table.row, table.col, table.count, **options)
     # --labels and --numbers may name columns of either file.
     roles = {role: getattr(args, role) or [] for role in ("labels", "numbers")}
     own = {role: [name for name in names if name not in measures] for role, names in roles.items()}
@@ -68,13 +71,13 @@ def cca(args: Namespace) -> Fit:
         **_given(args, "encoding decimal percent merge_case"),
     )
     data, env = _with_like_keys(table, scan(args.env or args.file, reading))
-    return polars_ca.cca(data, table.row, table.col, table.count, env=env.collect(), **options)
+    return cca(data, table.row, table.col, table.count, env=env.collect(), **options)
 
 
-def dca(args: Namespace) -> Fit:
+def run_dca(args: Namespace) -> Fit:
     table = _long(load_table(args))
     options = _given(args, "segments rescaling downweight nulls")
-    return polars_ca.dca(table.data, table.row, table.col, table.count, **options)
+    return dca(table.data, table.row, table.col, table.count, **options)
 
 
 def _given(args: Namespace, names: str) -> dict[str, Any]:

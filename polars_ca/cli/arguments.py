@@ -41,15 +41,15 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"polars-ca {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary, add_flags, analyse in (
-        ("fit", "correspondence analysis of a two-way table", _add_fit, analyses.fit),
+        ("fit", "correspondence analysis of a two-way table", _add_fit, analyses.run_fit),
         (
             "mca",
             "multiple correspondence analysis of categorical variables",
             _add_mca,
-            analyses.mca,
+            analyses.run_mca,
         ),
-        ("cca", "canonical correspondence analysis, under constraints", _add_cca, analyses.cca),
-        ("dca", "detrended correspondence analysis", _add_dca, analyses.dca),
+        ("cca", "canonical correspondence analysis, under constraints", _add_cca, analyses.run_cca),
+        ("dca", "detrended correspondence analysis", _add_dca, analyses.run_dca),
     ):
         command = commands.add_parser(
             name,
@@ -123,12 +123,6 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     _add_n_dims(add)
     add("--by", **_NAMES, help="one analysis for each group")
     add("--aggregate", choices=get_args(Aggregate), help="of repeated cells (default: sum)")
-    add(
-        "--effective-n",
-        type=float,
-        metavar="N",
-        help="how many records a weighted table is worth, for the tests in frames",
-    )
     for side, points in (("rows", "rows"), ("cols", "columns")):
         add(f"--supplementary-{side}", **_LABELS, help=f"{points} that are mapped but move nothing")
         add(f"--subset-{side}", **_LABELS, help=f"analyse these {points}, with the full masses")
@@ -142,6 +136,7 @@ def _add_mca(parser: argparse.ArgumentParser) -> None:
     add("--weight", metavar="COLUMN", help="the weight of each record")
     add("--method", choices=get_args(MCAMethod), help="default: indicator")
     add("--nulls", choices=get_args(Nulls), help="blank answers (default: label)")
+    add("--pool-rare", type=float, metavar="SHARE", help="pool levels rarer than, say, 0.02")
     add(
         "--exclude",
         nargs=2,
@@ -162,8 +157,6 @@ def _add_cca(parser: argparse.ArgumentParser) -> None:
     _add_n_dims(add)
     add("--scores", choices=("wa", "lc"), help="of the sites in rows and tidy (default: wa)")
     add("--anova-by", choices=("term", "margin", "axis"), help="default: one overall test")
-    add("--permutations", type=int, metavar="N", help="in the anova frame (default: 999)")
-    add("--seed", type=int, metavar="N", help="of those permutations (default: 0)")
 
 
 def _add_dca(parser: argparse.ArgumentParser) -> None:
@@ -183,7 +176,18 @@ def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
     add("--frames", **named, nargs="+", help="which frames --out writes")
     add("--format", choices=("csv", "xlsx", "parquet"), help="of --out (default: csv)")
     add("--report", metavar="OUT.html", help="write one page that works offline")
+    add("--title", metavar="TEXT", help="of that page")
     add("--save", metavar="FILE", help="store the fit, for polars_ca.load")
+    if command in ("fit", "mca"):
+        add(
+            "--effective-n",
+            type=float,
+            metavar="N",
+            help="how many records a weighted table is worth, for the tests in frames",
+        )
+    if test := {"fit": "permutation_test", "cca": "anova"}.get(command):
+        add("--permutations", type=int, metavar="N", help=f"for the frame {test}")
+        add("--seed", type=int, metavar="N", help="of those permutations (default: 0)")
     if command != "dca":
         scalings = get_args(Scaling)
         add(

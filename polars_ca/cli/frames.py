@@ -7,17 +7,25 @@ import polars as pl
 
 from polars_ca.api.base import Fit
 
-_EVERY_FIT = ("summary", "eigenvalues", "coordinates", "rows", "columns", "diagnostics")
+_EVERY_FIT = ("summary", "eigenvalues", "coordinates", "rows", "columns", "diagnostics", "describe")
 _SCALED = (*_EVERY_FIT, "contributions", "cos2")
 
 WRITTEN_BY_DEFAULT = {
     "fit": (*_SCALED, "table", "cells"),
     "mca": (*_SCALED, "variables", "v_tests"),
-    "cca": (*_SCALED, "arrows", "centroids", "correlations", "vif", "describe"),
-    "dca": (*_EVERY_FIT, "describe"),
+    "cca": (*_SCALED, "arrows", "centroids", "correlations", "vif"),
+    "dca": _EVERY_FIT,
 }
 _ON_REQUEST = {
-    "fit": ("tidy", "distances", "neighbors"),
+    "fit": (
+        "tidy",
+        "distances",
+        "neighbors",
+        "dimension_test",
+        "permutation_test",
+        "merges",
+        "cluster",
+    ),
     "mca": ("tidy",),
     "cca": ("tidy", "table", "cells", "anova"),
     "dca": ("tidy", "table"),
@@ -25,6 +33,7 @@ _ON_REQUEST = {
 _FLAG_OF_PARAMETER = {
     **{name: name for name in ("scaling", "effective_n", "scores", "permutations", "seed")},
     "by": "anova_by",
+    "n": "permutations",
 }
 
 

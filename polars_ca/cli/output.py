@@ -48,7 +48,7 @@ def write_outputs(fit: Fit, args: Namespace) -> None:
             drafts.enter_context(_folder(_path(args.out)))
             _write_frames(fit, args, drafts)
         if args.report is not None:
-            fit.report(drafts.enter_context(replacing(args.report)))
+            fit.report(drafts.enter_context(replacing(args.report)), title=args.title)
         if args.save is not None:
             fit.save(drafts.enter_context(replacing(args.save)))
     if printed:

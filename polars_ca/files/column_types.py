@@ -26,6 +26,12 @@ def with_types(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
     texts = [column for column in wanted if schema[column] == pl.String]
     typed = _typed_texts(table, texts, options) if texts else {}
     columns = {name: typed.get(column, pl.col(column)) for column, name in wanted.items()}
+    # As an integer, a label that is a constraint would be taken for an amount.
+    for name in set(options.labels) & set(columns):
+        is_text = name in options.measures or not options.integer_labels
+        dtype = schema[column_of[name]]
+        if is_text and (dtype == pl.String or dtype.is_numeric()):
+            columns[name] = columns[name].cast(pl.String)
     frame = table.frame.select(column.alias(name) for name, column in columns.items())
     counts = _crosstab_columns(frame.collect_schema(), options)
     for usual, *others in twin_headings(counts, table.name, options.merge_case):

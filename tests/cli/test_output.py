@@ -15,7 +15,6 @@ from polars.testing import assert_frame_equal
 import polars_ca
 from polars_ca import limits
 from polars_ca.cli.frames import WRITTEN_BY_DEFAULT
-from polars_ca.files.reading import read
 from tests.files.saved_tables import WIDE, as_frame, as_text, saved
 from tests.oracles import PUBLISHED, ROOT
 
@@ -49,7 +48,7 @@ def test_out_writes_the_chosen_frames_in_the_chosen_format(run, wide, tmp_path, 
     for kind in ("parquet", "xlsx"):
         run("fit", wide, "--out", kind, "--format", kind, "--frames", "rows", "tidy")
     assert_frame_equal(pl.read_parquet(tmp_path / "parquet" / "tidy.parquet"), fit.tidy())
-    assert_frame_equal(read(tmp_path / "xlsx" / "results.xlsx", sheet="rows"), fit.rows())
+    assert_frame_equal(polars_ca.read(tmp_path / "xlsx" / "results.xlsx", sheet="rows"), fit.rows())
 
 
 def test_an_effective_n_reaches_the_summary(run, wide, fit):
@@ -72,7 +71,7 @@ def test_labels_in_a_workbook_are_text_and_unchanged(run, tmp_path):
     book = tmp_path / "out" / "results.xlsx"
     with zipfile.ZipFile(book) as parts:
         assert not any(b"</f>" in parts.read(part) for part in parts.namelist())
-    assert_frame_equal(read(book, sheet="table"), as_frame(FORMULAS))
+    assert_frame_equal(polars_ca.read(book, sheet="table"), as_frame(FORMULAS))
 
 
 def test_a_frame_past_its_limit_costs_only_itself(run, wide, tmp_path, monkeypatch):
