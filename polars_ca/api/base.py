@@ -60,6 +60,15 @@ class Fit(ABC):
         """
         archive.write(path, self)
 
+    def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
+
+        >>> fit.report("readership.html", title="Who reads how thoroughly")
+        """
+        from polars_ca.api.report import write_report
+
+        write_report(self, path, title)
+
     def _described(self) -> tuple[list[str], pl.DataFrame | None]:
         n_warnings = sum(finding.warns for finding in self._findings)
         note = [f"{counted(n_warnings, 'warning')}: see diagnostics()"] if n_warnings else []

@@ -1,0 +1,22 @@
+"""`fit.report`: a fit's reading, charts, tables and diagnostics as one HTML page."""
+
+import os
+
+from polars_ca.api.report.fits import Summarised
+from polars_ca.api.report.outlines import outline
+from polars_ca.api.report.page import markup
+from polars_ca.errors import CAError
+from polars_ca.files.atomic import replacing
+
+__all__ = ["write_report"]
+
+
+def write_report(fit: Summarised, path: str | os.PathLike[str], title: str | None = None) -> None:
+    """Write the page whole, or leave `path` as it was.
+
+    >>> write_report(polars_ca.fit_matrix([[9, 3], [2, 9]]), "small.html")
+    """
+    if not isinstance(title, str | None):
+        raise CAError(f"`title` must be a string or None, not {title!r}.")
+    with replacing(path) as draft:
+        draft.write_text(markup(outline(fit), title), encoding="utf-8")

@@ -1,0 +1,33 @@
+"""A report as HTML. The template escapes every string but the charts and its own stylesheet."""
+
+from itertools import groupby
+
+import jinja2
+
+from polars_ca.api.report.blocks import Report, Table
+from polars_ca.api.report.drawing import drawing
+
+_MOST_FINDINGS = 40
+
+
+def markup(report: Report, title: str | None) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("polars_ca.api.report", "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        report=report,
+        title=title or report.title,
+        drawing=drawing,
+        shared_headings=_shared_headings,
+        most_findings=_MOST_FINDINGS,
+    )
+
+
+def _shared_headings(table: Table) -> list[tuple[str, int]]:
+    """Each heading of the upper line, with how many columns it spans; none if there is none."""
+    headings = [column.under for column in table.columns]
+    return [(text, len(list(run))) for text, run in groupby(headings)] if any(headings) else []
