@@ -259,12 +259,12 @@ class CCA(ScaledFit):
         """
         check_option("scores", scores, Scores)
         fit = self._ordination
-        if side != "row":
-            return transform(fit.showing("lc"), self._recipe, data, side, scaling)
         needed = [term for term in self._terms.terms if term.is_condition or scores == "lc"]
+        if side != "row" or not needed:
+            # Species are weighted averages of the LC scores, as sites are of the species.
+            return transform(fit.showing("lc"), self._recipe, data, side, scaling)
         new = count_like(self._recipe, data, side)
-        variables = SiteVariables(source_of(data), env, self._recipe)
-        terms = variables.like(needed, new.table.rows) if needed else None
+        terms = SiteVariables(source_of(data), env, self._recipe).like(needed, new.table.rows)
         sites, findings = place_sites(fit, self._regression, new.table, terms)
         announce([*new.findings, *findings])
         placed = point_frames.one_side(fit, sites.showing(scores), side, scaling)

@@ -6,7 +6,8 @@ from typing import Any
 import polars as pl
 import pytest
 
-import polars_ca
+from polars_ca.api.cca import cca
+from polars_ca.api.dca import dca
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -20,6 +21,6 @@ def _meadow_names(doctest_namespace: dict[str, Any]) -> None:
     meadow = pl.DataFrame(records, ["site", "species", "n", "moisture", "use"], orient="row")
     doctest_namespace.update(
         meadow=meadow,
-        cca_fit=polars_ca.cca(meadow, "site", "species", "n", constraints=["moisture", "use"]),
-        dca_fit=polars_ca.dca(meadow, "site", "species", "n"),
+        cca_fit=cca(meadow, "site", "species", "n", constraints=["moisture", "use"]),
+        dca_fit=dca(meadow, "site", "species", "n"),
     )

@@ -21,6 +21,7 @@ _FEWEST_SEGMENTS, _MOST_SEGMENTS = 10, 45
 _SMOOTHING_PASSES = 3
 _VARIANCE_RIDGE = 0.2
 """Over the axis length, this is added to each variance, so no segment is stretched without end."""
+_ROUNDING = 1e-13
 _LEAST_DIVERSITY = 1e-4
 """What a site with a single species counts for."""
 
@@ -50,7 +51,9 @@ class Sites:
     def mean_and_variance(self, species: Vector) -> tuple[Vector, Vector]:
         """Each site's weighted mean and variance of the species scores."""
         mean = self.mean(species)
-        return mean, np.maximum(self.mean(species**2) - mean**2, 0.0)
+        variance = self.mean(species**2) - mean**2
+        # Smoothing counts the segments with no variance, so rounding error must not fill one.
+        return mean, np.where(variance > _ROUNDING * np.ptp(mean) ** 2, variance, 0.0)
 
 
 def in_turnover_units(sites: Sites, species: Vector, cycles: int) -> Vector:
@@ -75,7 +78,8 @@ def _unit(sites: Sites, mean: Vector, variance: Vector) -> float:
 def _evened(sites: Sites, species: Vector, mean: Vector, variance: Vector) -> Vector:
     """Species scores once each segment's width is in inverse proportion to its local spread."""
     length = float(np.ptp(mean))
-    n_segments = min(max(int(_SEGMENTS_PER_UNIT * length) + 1, _FEWEST_SEGMENTS), _MOST_SEGMENTS)
+    whole_segments = int(round(_SEGMENTS_PER_UNIT * length, 7))
+    n_segments = min(max(whole_segments + 1, _FEWEST_SEGMENTS), _MOST_SEGMENTS)
     local = _local_variance(sites, mean, variance, n_segments)
     width = 1 / np.sqrt(local + _VARIANCE_RIDGE / length)
     width *= length / width.sum()
@@ -89,10 +93,8 @@ def _evened(sites: Sites, species: Vector, mean: Vector, variance: Vector) -> Ve
 def _local_variance(sites: Sites, mean: Vector, variance: Vector, n_segments: int) -> Vector:
     """The smoothed within-site variance in each segment of the axis."""
     segment = segment_of(mean, n_segments)
-    # A site of one species has no variance, whatever rounding left in the subtraction.
-    spread = np.where(sites.diversity > 1e-14, variance, 0.0)
     weight = np.maximum(sites.diversity, _LEAST_DIVERSITY)
-    spreads, weights = (np.asarray(np.bincount(segment, v), float) for v in (spread, weight))
+    spreads, weights = (np.asarray(np.bincount(segment, v), float) for v in (variance, weight))
     return _smoothed(spreads) / _smoothed(weights)
 
 

@@ -70,7 +70,7 @@ class CanonicalOrdination(Ordination):
 
 
 def place_sites(
-    fit: CanonicalOrdination, regression: Regression, new: Table, terms: Terms | None
+    fit: CanonicalOrdination, regression: Regression, new: Table, terms: Terms
 ) -> tuple[SiteCloud, list[Finding]]:
     """New sites, given their values of the conditions, and for LC scores of the constraints too."""
     design, k, z = regression.design, fit.n_dims, regression.design.n_conditions
@@ -84,10 +84,9 @@ def place_sites(
     )
     cloud, findings = new_points.place(extended, new, "row")
     on_basis = np.full((len(new.rows), design.basis.shape[1]), np.nan)
-    if terms is not None:
-        known = design.on_basis(terms.predictors())
-        on_basis[:, : known.shape[1]] = known
-        findings += _unseen_levels(new, terms)
+    known = design.on_basis(terms.predictors())
+    on_basis[:, : known.shape[1]] = known
+    findings += _unseen_levels(new, terms)
     given, profile = on_basis[:, :z], cloud.standard[:, k:]
     on_axes = extra.T @ (fit.columns.mass[:, None] * fit.columns.standard) / fit.kept_values
     wa = cloud.standard[:, :k] - given @ on_axes

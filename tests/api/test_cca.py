@@ -161,7 +161,7 @@ def test_a_redundant_term_is_named_and_the_rest_fits_tests_and_plots(
     assert_same(fit.arrows(), plain.arrows())
     for by in (None, "term", "margin", "axis"):
         assert_same(fit.anova(by, 99), plain.anova(by, 99))
-    assert "x1" in fit.plot.triplot().to_json(validate=False)
+    assert "x1" in fit.plot.triplot().to_json()
 
 
 def test_a_model_with_nothing_left_has_no_dimensions_and_no_p_value():

@@ -1,4 +1,5 @@
 import tracemalloc
+from itertools import permutations
 
 import numpy as np
 import polars as pl
@@ -84,6 +85,16 @@ def test_the_order_of_the_sites_moves_no_score(regular):
     one, other = (records(table).ca.dca(*KEYS) for table in (counts, counts[order]))
     assert_allclose(dims(other.rows()), dims(one.rows())[order], rtol=0, atol=1e-7)
     assert_allclose(dims(other.columns()), dims(one.columns()), rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [[[1, 1, 0], [0, 1, 1], [1, 0, 1]], [[1, 1, 0, 0, 0], [1, 1, 1, 2, 0], [1, 1, 1, 2, 1]]],
+)
+def test_order_moves_nothing_where_all_the_species_of_a_site_coincide(counts):
+    first, *others = (dims(records(c).ca.dca(*KEYS).columns()) for c in permutations(counts))
+    for other in others:
+        assert_allclose(other, first, rtol=0, atol=1e-7)
 
 
 def test_a_sparse_table_gives_the_same_scores(data, fit, monkeypatch):
