@@ -8,7 +8,7 @@ import polars as pl
 
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.points import MEASURES
-from polars_ca.charts.style import GREY, INK, PALETTE, inert, legend, lookup, text_color
+from polars_ca.charts.style import GREY, INK, PALETTE, legend, lookup, text_color
 
 _SHAPES = ("circle", "triangle-up", "square", "diamond", "triangle-down", "triangle-left", "cross")
 _ARROW = "M-1.3,-0.1H0.3V-0.55L1.4,0L0.3,0.55V0.1H-1.3Z"
@@ -20,9 +20,13 @@ _USUAL_KINDS = {
     ("centroid", False): 6,
     ("arrow", False): 9,
 }
-_AREA, _AREAS = 60.0, (16.0, 420.0)
+MARKER_AREA = 60.0
+_AREAS = (16.0, 420.0)
 _OPACITIES = (0.15, 1.0)
-_OTHER, _NONE = "(other)", "(none)"
+_FAINT = "26"
+"""An alpha of 15%, as the last two digits of a colour."""
+_UNDER_AN_ARROW = {"test": "datum.arrow", "value": 0}
+_OTHER = "(other)"
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Appearance:
     """How to draw points. It is settled for a whole chart, so that its panels agree."""
 
     options: MapOptions
+    area: float
     series: dict[str, tuple[str, str]]
     """Colour and shape."""
     hollow: frozenset[str]
@@ -39,7 +44,9 @@ class Appearance:
     """The domains of the numeric `color`, `size` and `opacity` columns."""
 
     @classmethod
-    def of(cls, points: pl.DataFrame, options: MapOptions) -> "Appearance":
+    def of(
+        cls, points: pl.DataFrame, options: MapOptions, area: float = MARKER_AREA
+    ) -> "Appearance":
         classes = _class_colors(points["color"]) if "color" in points.columns else None
         ranges: dict[str, tuple[float, float]] = {}
         for channel in ("color", "size", "opacity"):
@@ -48,7 +55,7 @@ class Appearance:
                 low = values.min() if channel == "color" and len(values) else 0
                 ranges[channel] = (float(low), float(values.max()) if len(values) else 1.0)
         hollow = frozenset(points.filter("supplementary")["series"].unique())
-        return cls(options, series_looks(points), hollow, classes, ranges)
+        return cls(options, area, series_looks(points), hollow, classes, ranges)
 
     def dressed(self, points: pl.DataFrame) -> pl.DataFrame:
         """The points with their `paint`, their label's `ink` and their `radius` in pixels."""
@@ -57,15 +64,17 @@ class Appearance:
         if self.classes:
             value = pl.col("color").cast(pl.String)
             known = value.is_in(list(self.classes))
-            shade = pl.when(value.is_null()).then(pl.lit(_NONE)).when(known).then(value)
+            shade = pl.when(value.is_null() | known).then(value)
             points = points.with_columns(color=value, shade=shade.otherwise(pl.lit(_OTHER)))
-            paint = pl.col("shade").replace_strict(self.classes, return_dtype=pl.String)
+            paint = pl.col("shade").replace_strict(
+                self.classes, default=GREY, return_dtype=pl.String
+            )
         elif "color" in self.ranges:
             points, paint = points.with_columns(pl.col("color").cast(pl.Float64)), pl.lit(INK)
-        area = pl.lit(_AREA)
+        area = pl.lit(self.area)
         if "size" in self.ranges:
             part = pl.col("size") / (self.ranges["size"][1] or 1.0)
-            area = (_AREAS[0] + part * (_AREAS[1] - _AREAS[0])).fill_null(_AREA)
+            area = (_AREAS[0] + part * (_AREAS[1] - _AREAS[0])).fill_null(self.area)
         inks = {color: text_color(color) for color in (*PALETTE, GREY, INK)}
         points = points.with_columns(paint=paint, radius=area.sqrt() / 2 + 1)
         ink = pl.col("paint").replace(inks)
@@ -75,6 +84,11 @@ class Appearance:
         """The markers' encodings. Legends go `beside` the chart, or above it if they are short."""
         names = list(self.series)
         colors, shapes = zip(*self.series.values(), strict=True)
+        # Supplementary points are hollow too, so that they stand apart in any colouring.
+        fills = [
+            color + _FAINT * (name in self.hollow)
+            for name, color in zip(names, colors, strict=True)
+        ]
         short = not (beside or self.classes or self.ranges) and len("".join(names)) < 80
         where = "top" if short and len(names) <= 4 else "right"
 
@@ -88,31 +102,28 @@ class Appearance:
         solid = {"symbolOpacity": 1, "symbolSize": 70, "symbolStrokeWidth": 1}
         neutral = {"symbolFillColor": GREY, "symbolStrokeColor": GREY}
         recolored = "color" in self.ranges or self.classes
-        key = guide(None, **solid, **(neutral if recolored else {}))
+        key = guide(None, **solid, **(neutral if recolored else {})) if len(names) > 1 else None
         channels: dict[str, Any] = {
             "shape": alt.Shape("series:N", scale=lookup(names, shapes), legend=key),
-            "color": alt.Color("series:N", scale=lookup(names, colors), legend=key),
+            "color": alt.Color("series:N", scale=lookup(names, fills), legend=key),
             "stroke": alt.Stroke("series:N", scale=lookup(names, colors), legend=key),
-            # Supplementary points are hollow too, so that they stand apart in any colouring.
-            "fillOpacity": alt.FillOpacity(
-                "series:O",
-                scale=lookup(names, (0.15 if name in self.hollow else 1 for name in names)),
-                legend=key,
-                condition={"test": "datum.arrow", "value": 0},
-            ),
-            "size": alt.value(_AREA),
+            "fillOpacity": alt.FillOpacityValue(1, condition=[_UNDER_AN_ARROW]),
+            "size": alt.SizeValue(self.area),
         }
+        if recolored:
+            hollow = {"test": "datum.supplementary", "value": 0.15}
+            channels["fillOpacity"] = alt.FillOpacityValue(1, condition=[_UNDER_AN_ARROW, hollow])
         if self.classes:
             scale = lookup(self.classes, self.classes.values())
-            listed = [inert(name) for name in self.classes if name != _NONE]
-            classes = guide("color", values=listed, **solid)
-            channels["color"] = alt.Color("shade:N", scale=scale, legend=classes)
-            channels["stroke"] = alt.Stroke("shade:N", scale=scale, legend=classes)
+            shade: dict[str, Any] = {"scale": scale, "legend": guide("color", **solid)}
+            shade["condition"] = {"test": "!isValid(datum.shade)", "value": GREY}
+            channels["color"] = alt.Color("shade:N", **shade)
+            channels["stroke"] = alt.Stroke("shade:N", **shade)
         elif recolored:
-            channels["stroke"] = alt.value(GREY)
+            channels["stroke"] = alt.StrokeValue(GREY)
         scales: dict[str, tuple[Any, dict[str, Any], object]] = {
             "color": (alt.Color, {"scheme": {"name": "viridis", "extent": [0.9, 0]}}, GREY),
-            "size": (alt.Size, {"range": list(_AREAS)}, _AREA),
+            "size": (alt.Size, {"range": list(_AREAS)}, self.area),
             "opacity": (alt.Opacity, {"range": list(_OPACITIES)}, 1),
         }
         for name, domain in self.ranges.items():
@@ -159,6 +170,4 @@ def _class_colors(values: pl.Series) -> dict[str, str] | None:
     colors = dict(zip(names, PALETTE, strict=False))
     if not few:
         colors[_OTHER] = GREY
-    if values.has_nulls():
-        colors[_NONE] = GREY
-    return colors
+    return colors or {_OTHER: GREY}

@@ -213,7 +213,7 @@ def _by_dimension(frame: pl.DataFrame, measure: str, dims: list[int], side: Side
 def _leading(points: pl.DataFrame, top: int) -> tuple[pl.DataFrame, list[str]]:
     """Each side's `top` points by `value`, on numbered `line`s with a gap between the sides."""
     check_whole("top", top)
-    ordered = points.sort("side", "value", descending=True, maintain_order=True)
+    ordered = points.sort("side", pl.col("value").round(9), descending=True, maintain_order=True)
     shown = ordered.filter(pl.int_range(pl.len()).over("side") < top)
     notes = [
         f"The top {top} of {n:,} {side}s are shown."

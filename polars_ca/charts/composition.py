@@ -30,7 +30,7 @@ def compose(scene: Scene, options: MapOptions) -> Map:
     scene = _first_panels(scene, options.get("max_panels", MAX_PANELS))
     names = list(scene.plane.axis_titles)
     view = fitting_view(scene, options)
-    look = Appearance.of(scene.plane.points, options)
+    look = Appearance.of(scene.plane.points, options, scene.marker_area)
     across = 2 if len(names) == 4 else min(len(names), _PANELS_ACROSS)
     panels = [
         draw_panel(scene, name, view, look, legends=number == across - 1)
@@ -76,6 +76,8 @@ def _notes(counts: Counter[str], options: MapOptions, ranking: str) -> list[str]
         notes.append(f"Shading is the density of {counted(n, 'record')}.")
     if n := counts["records_sampled_from"]:
         notes.append(f"Dots are a sample of {MOST_CLOUD_DOTS:,} of the {n:,} records.")
+    if counts["records_fanned"]:
+        notes.append("Records that coincide are fanned out a little.")
     if n := counts["outside"]:
         notes.append(f"The zoom leaves out {counted(n, 'point')}.")
     return notes

@@ -21,6 +21,8 @@ ENDS = ("x", "y", "x2", "y2")
 _ARROWHEAD = "M0,0L-2.2,0.85L-1.7,0L-2.2,-0.85Z"
 _DENSITY_CELL = 7
 _ELLIPSE_STEPS = 60
+_FAN_STEP, _WIDEST_FAN = 2.4, 16.0
+_GOLDEN_ANGLE = 2.399963
 
 
 def _datum(field: str) -> alt.ExprRef:
@@ -79,7 +81,7 @@ class Marks:
         """Lines from `x`, `y` to `x2`, `y2` in their `paint`, cut off at the edges."""
         cut = segment_frame(self.view.clipped(frame.select(ENDS).to_numpy()), "")
         cut = cut.with_columns(frame["paint"]).filter(pl.col("x").is_not_nan())
-        return self.layer(cut, {"type": "rule", **look}, role, x2="x2:Q", y2="y2:Q")
+        return self.layer(cut, {"type": "rule", **look}, role, x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q"))
 
     def arrows(self, frame: pl.DataFrame, role: str, **look: Any) -> list[alt.Chart]:
         """Segments with a head, which stops `short` pixels before the end."""
@@ -107,7 +109,7 @@ class Marks:
         rule = {"type": "rule", "color": GREY, "strokeWidth": 0.6}
         rule |= {"xOffset": _datum("x0"), "yOffset": _datum("y0")}
         rule |= {"x2Offset": _datum("x1"), "y2Offset": _datum("y1")}
-        layers = self.layer(leaders, rule, "leader", x2="x:Q", y2="y:Q")
+        layers = self.layer(leaders, rule, "leader", x2=alt.X2("x:Q"), y2=alt.Y2("y:Q"))
 
         texts = frame.select("x", "y", "dx", "dy", "text", paint="ink")
         text = {"type": "text", "font": FONT, "fontSize": font_size, "fontWeight": "normal"}
@@ -118,9 +120,18 @@ class Marks:
         return layers + self.layer(texts, text, "label", text="text:N")
 
     def cloud(self, frame: pl.DataFrame) -> list[alt.Chart]:
-        opacity = float(np.clip(8 / np.sqrt(len(frame) + 1), 0.2, 0.45))
-        dot = {"type": "circle", "size": 16, "opacity": opacity}
-        return self.layer(frame.select("x", "y", "paint"), dot, "cloud")
+        """Small dots. Those that coincide are fanned out like a sunflower, so that all show."""
+        frame = frame.with_columns(spot=pl.struct((pl.col("x", "y") * self.view.scale).round(3)))
+        frame = frame.select("x", "y", "paint", seed=pl.int_range(pl.len()).over("spot"))
+        step = (_WIDEST_FAN / (pl.col("seed").max() + 1).sqrt()).clip(upper_bound=_FAN_STEP)
+        reach, turn = step * pl.col("seed").sqrt(), pl.col("seed") * _GOLDEN_ANGLE
+        frame = frame.with_columns(
+            dx=(reach * turn.cos()).round(1), dy=(reach * turn.sin()).round(1)
+        )
+        opacity = float(np.clip(14 / np.sqrt(len(frame) + 1), 0.25, 0.55))
+        dot = {"type": "circle", "size": 13, "opacity": opacity}
+        dot |= {"xOffset": _datum("dx"), "yOffset": _datum("dy")}
+        return self.layer(frame.drop("seed"), dot, "cloud")
 
     def density(self, frame: pl.DataFrame) -> list[alt.Chart]:
         """Squares that darken with the logarithm of the number of points in them."""

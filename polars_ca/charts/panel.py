@@ -54,7 +54,8 @@ def draw_panel(
     layers += marks.segments(axis_lines, "origin", strokeWidth=1)
     if scene.ellipses is not None:
         keys = ["panel", *POINT_KEYS]
-        layers += marks.ellipses(scene.ellipses.join(points.select(*keys, "paint"), on=keys))
+        painted = scene.ellipses.join(points.select(*keys, "paint"), on=keys, maintain_order="left")
+        layers += marks.ellipses(painted)
     if scene.guides is not None:
         layers += scene.guides(marks)
 
@@ -90,7 +91,7 @@ def markers(
     if "opacity" not in look.ranges:
         mark["opacity"] = opacity
     channels["tooltip"] = point_tooltips(points, look.options)
-    frame = points.select(*fields, "paint").reverse()
+    frame = points.select(*fields, "paint", "supplementary").reverse()
     return marks.layer(frame, mark, "point", **channels)
 
 
@@ -139,6 +140,7 @@ def _records(
     if too_many:
         counts.update(records_sampled_from=len(records))
         records = records[np.random.default_rng(0).choice(len(records), MOST_CLOUD_DOTS, False)]
+    counts.update(records_fanned=len(records) - records.n_unique(["x", "y"]))
     return marks.cloud(records)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix
+from polars_ca.charts.appearance import MARKER_AREA
 from polars_ca.charts.labelling import FONT_SIZE, label_sizes, ranked
 from polars_ca.charts.marks import Marks
 from polars_ca.charts.options import MapOptions, RecordsAs, chosen_labels
@@ -44,6 +45,7 @@ class Scene:
     """Further positions to keep in view."""
     ranking: str = "contribute most"
     """What the points of the greatest `weight` do, for the notes."""
+    marker_area: float = MARKER_AREA
     origin: bool = True
     """Whether the origin means anything."""
 

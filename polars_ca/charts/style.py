@@ -130,9 +130,7 @@ def legend(title: str | None, **properties: Any) -> alt.Legend:
 def layered(layers: Sequence[alt.Chart], width: int, height: int) -> alt.LayerChart:
     """Layers that keep their own legends, so that they hold when users combine charts."""
     chart = alt.LayerChart(layer=list(layers), width=width, height=height)
-    own = dict.fromkeys(
-        ("color", "stroke", "shape", "size", "opacity", "fillOpacity"), "independent"
-    )
+    own = dict.fromkeys(("color", "stroke", "shape", "size", "opacity"), "independent")
     chart.resolve = alt.Resolve(scale=own)
     return chart
 

@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
+from polars_ca.charts.appearance import MARKER_AREA
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.options import (
@@ -17,12 +18,13 @@ from polars_ca.charts.options import (
     check_options,
 )
 from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses, read_records
-from polars_ca.charts.points import read_plane
+from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
 from polars_ca.errors import unknown_name
 from polars_ca.options import Scaling, check_option
 
 _MISSING = "(missing)"
+_GROUP_AREA = 220.0
 
 
 def mca_map(
@@ -39,7 +41,8 @@ def mca_map(
     """Draw the categories of an MCA, with a colour and shape for each variable.
 
     Arrows join the levels of the `ordered` variables, in the frame's order. `respondents` is
-    `rows()`, drawn behind as a cloud or, when there are many, as a density.
+    `rows()`, drawn behind as a cloud or, when there are many, as a density. If it has a `cluster`
+    column, the clusters take the colours instead.
 
     >>> import polars as pl
     >>> from polars_ca import charts
@@ -64,16 +67,39 @@ def mca_map(
         points = plane.points.with_columns(connect=pl.when(on_a_path).then("variable"))
         plane = replace(plane, points=points)
         notes.append("Arrows follow the order of the levels.")
+    clustered = isinstance(respondents, pl.DataFrame) and "cluster" in respondents.columns
+    records = read_records(respondents, plane, "cluster" if clustered else None)
+    if clustered and respondents is not None:
+        plane = _with_cluster_means(plane, respondents)
+        options["color"] = "cluster"
     scene = Scene(
         plane,
         "Multiple correspondence analysis",
         "Categories in the same direction from the origin tend to be chosen by the same people.",
         notes=tuple(notes),
         ellipses=read_ellipses(ellipses, plane, scaling),
-        records=read_records(respondents, plane),
+        records=records,
         records_as=respondents_as,
     )
     return compose(scene, options)
+
+
+def _with_cluster_means(plane: Plane, respondents: pl.DataFrame) -> Plane:
+    """Add a labelled point for each cluster, which alone has a `color`."""
+    mass = pl.col("mass") if "mass" in respondents.columns else pl.repeat(1.0, pl.len())
+    means = (
+        respondents.drop_nulls("cluster")
+        .group_by("cluster")
+        .agg(
+            ((pl.col(f"dim_{dim}") * mass).sum() / mass.sum() for dim in plane.dims),
+            mass=mass.sum(),
+        )
+    )
+    means = means.sort("cluster").with_columns(label=pl.format("Cluster {}", "cluster"))
+    centres = read_plane(means, None, {"dims": plane.dims, "color": "cluster"}, by=()).points
+    centres = centres.with_columns(series=pl.lit("cluster mean"), pinned=True)
+    points = pl.concat([plane.points.drop("color", strict=False), centres], how="diagonal")
+    return replace(plane, points=points)
 
 
 def variables(
@@ -98,8 +124,10 @@ def variables(
         variable=pl.when(numeric).then(pl.lit("numeric, r²")).otherwise(pl.lit("categorical")),
     )
     settings = as_map_options(options)
-    settings.setdefault("width", 480)
+    settings.setdefault("width", 460)
     plane = read_plane(frame, eigenvalues, settings, by=())
+    if len(plane.dims) == 2:
+        settings.setdefault("height", settings["width"])
     titles = [f"η² with {title[0].lower()}{title[1:]}" for title in plane.axis_titles[""]]
     farthest = plane.points.select("x", "y").to_numpy().max()
     scene = Scene(
@@ -142,7 +170,8 @@ def discriminant_map(
     scene = Scene(
         plane,
         "Groups" if records is None else "Groups among their records",
-        "Each group lies at the mean of its records; the less they mingle, the better it is told.",
+        "Each group lies at the mean of its records; where colours mingle, groups are confused.",
         records=read_records(records, plane, group),
+        marker_area=_GROUP_AREA if options["side"] == "row" else MARKER_AREA,
     )
     return compose(scene, options)

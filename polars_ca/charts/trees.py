@@ -65,8 +65,9 @@ def dendrogram(
     leaves = _cut(roots, top)
     clusters = _cut(roots, k) if k else []
     # As `cluster()` numbers them, so that the tree and a map agree in colour.
-    by_size = sorted(clusters, key=lambda cluster: (-cluster.size, cluster.first))
-    colors = {cluster: PALETTE[i % len(PALETTE)] for i, cluster in enumerate(by_size)}
+    place = {label: i for i, label in enumerate(merges.sort("step")["members"][-1])}
+    clusters.sort(key=lambda cluster: place.get(cluster.first, len(place)))
+    colors = {cluster: PALETTE[i % len(PALETTE)] for i, cluster in enumerate(clusters)}
     names: list[str] = []
     branches: list[tuple[float, float, float, float, str, str]] = []
 
@@ -99,7 +100,7 @@ def dendrogram(
     width = options.get("width", 460)
     chart = layered([layer], width, options.get("height", _LEAF * len(names)))
     chart.view = alt.ViewBackground(stroke=None)
-    reading = "Points that join early have similar profiles; a long branch is a real division."
+    reading = "Points that join early have similar profiles; a long branch marks a sharp division."
     return headed(chart, options, "Ward's clustering", reading, notes, width)
 
 

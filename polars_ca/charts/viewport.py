@@ -44,7 +44,7 @@ class Viewport:
 
     def ticks(self, axis: int) -> list[float]:
         """Round values, at the same step on both axes."""
-        wanted = min(_PIXELS_PER_TICK, self.height / 4) / self.scale
+        wanted = min(_PIXELS_PER_TICK, self.height / 3) / self.scale
         power = 10.0 ** math.floor(math.log10(wanted))
         step = min((m * power for m in (1, 2, 5, 10)), key=lambda s: abs(math.log(s / wanted)))
         low, high = self.domain(axis)

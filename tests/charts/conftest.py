@@ -10,13 +10,24 @@ from tests.charts.rendering import MEASURE, Rendering
 from tests.oracles import published
 
 
+def vega_script(cache):
+    """The Vega-Lite that Altair writes for. Bundling it takes seconds, so pytest keeps it."""
+    version = alt.SCHEMA_VERSION.removeprefix("v").rpartition(".")[0]
+    key = f"vega/{vl_convert.__version__}-{version}"
+    script = cache.get(key, None) if cache else None
+    if script is None:
+        script = vl_convert.javascript_bundle(vl_version=version)
+        if cache:
+            cache.set(key, script)
+    return script
+
+
 @pytest.fixture(scope="session")
-def vega_page(browser):  # noqa: F811
+def vega_page(browser, pytestconfig):  # noqa: F811
     """One page with Vega loaded, for all charts."""
     page = browser.new_context(offline=True).new_page()
     page.set_content('<div id="chart"></div>')
-    version = alt.SCHEMA_VERSION.removeprefix("v").rpartition(".")[0]
-    page.add_script_tag(content=vl_convert.javascript_bundle(vl_version=version))
+    page.add_script_tag(content=vega_script(getattr(pytestconfig, "cache", None)))
     yield page
     page.context.close()
 

@@ -35,6 +35,7 @@ MEASURE = """async (spec) => {
       color: item.fill ?? item.stroke ?? null,
       shape: item.shape ?? null,
       size: item.size ?? null,
+      hollow: item.fillOpacity < 0.5 || /^#.{6}26$/.test(item.fill),
       opacity: item.opacity ?? 1,
       centre: onScreen(element, [[0, 0]])[0],
       corners: onScreen(element, end ? [[0, 0], end] : corners(element.getBBox())),

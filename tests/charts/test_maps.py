@@ -129,6 +129,7 @@ def test_rows_columns_and_supplementary_points_differ_in_shape_and_colour(draw):
     points = draw(fit.plot.map()).points
     for feature in ("shape", "color"):
         assert len({points[name][feature] for name in ("CD1", "B", "MT1", "W")}) == 4
+    assert {name for name, point in points.items() if point["hollow"]} == {"MT1", "W"}
 
 
 def test_size_and_opacity_follow_their_measures(draw, letters):

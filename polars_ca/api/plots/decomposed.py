@@ -7,7 +7,8 @@ import altair as alt
 import polars as pl
 
 from polars_ca import charts
-from polars_ca.api.plots.fits import Decomposed, Ellipses, Resampled
+from polars_ca.api.plots.fits import Clusters, Decomposed, Ellipses, Resampled
+from polars_ca.charts.frames import check_frame
 from polars_ca.charts.options import ChartOptions, MapOptions
 from polars_ca.errors import CAError
 from polars_ca.options import Side, Sides
@@ -85,6 +86,14 @@ class InferencePlots(DimensionPlots[ResampledFit]):
         ["Ward's clustering"]
         """
         return charts.dendrogram(self._fit.merges(side), k, top=top, **options)
+
+    def _clusters(self, clusters: Clusters, side: Side) -> pl.DataFrame | None:
+        if clusters is None or clusters is False:
+            return None
+        if isinstance(clusters, pl.DataFrame):
+            check_frame(clusters, ["cluster"], "fit.cluster()")
+            return clusters
+        return self._fit.cluster(side, None if clusters is True else clusters)
 
     def _ellipses(self, ellipses: Ellipses, options: MapOptions) -> pl.DataFrame | None:
         if ellipses is None or ellipses is False:

@@ -35,7 +35,7 @@ def with_user_columns(
         for number, frame in enumerate(frames):
             shared = [name for name in own_keys if name in frame.columns]
             if set(shared) - set(by):
-                own = _joined(own, frame, shared)
+                own = joined(own, frame, shared)
                 unmatched.pop(number, None)
         # Both frames list a side's points in the same order.
         sides.append(side_labels.hstack([values for values in own if values.name in wanted]))
@@ -48,7 +48,9 @@ def with_user_columns(
     return points.join(extras, on=keys, how="left", nulls_equal=True, maintain_order="left")
 
 
-def _joined(own: pl.DataFrame, frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+def joined(own: pl.DataFrame, frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """`own` with the columns of `frame`, which has at most one row for each value of `keys`."""
+    check_frame(frame, keys, "fit.rows()")
     if frame[keys].is_duplicated().any():
         raise CAError(
             f"The frame to join repeats values of {first_few(keys)}.", "give one row per point."

@@ -40,9 +40,10 @@ class CAPlots(InferencePlots[Simple]):
         >>> fit.plot.map(size="mass").title.text
         ['Correspondence analysis']
         """
-        if clusters is not None and clusters is not False:
+        clustered = self._clusters(clusters, "column" if options.get("side") == "column" else "row")
+        if clustered is not None:
             others = [] if join is None else [join] if isinstance(join, pl.DataFrame) else join
-            join = [*others, self._clusters(clusters, options)]
+            join = [*others, clustered]
             options.setdefault("color", "cluster")
         return charts.map(
             self._points(scaling, join, options),
@@ -164,12 +165,6 @@ class CAPlots(InferencePlots[Simple]):
 
     def _points(self, scaling: Scaling, join: Joined, options: MapOptions) -> pl.DataFrame:
         return with_user_columns(self._fit.tidy(scaling), self._fit, join, options, self._fit.by)
-
-    def _clusters(self, clusters: int | pl.DataFrame, options: MapOptions) -> pl.DataFrame:
-        if isinstance(clusters, pl.DataFrame):
-            return clusters
-        side: Side = "column" if options.get("side") == "column" else "row"
-        return self._fit.cluster(side, None if clusters is True else clusters)
 
     def _rank(self) -> int | None:
         if lists_every_dimension(self._fit.eigenvalues()):

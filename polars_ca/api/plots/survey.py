@@ -7,7 +7,8 @@ import polars as pl
 
 from polars_ca import charts
 from polars_ca.api.plots.decomposed import DimensionPlots, InferencePlots
-from polars_ca.api.plots.fits import Discriminant, Ellipses, Multiple
+from polars_ca.api.plots.fits import Clusters, Discriminant, Ellipses, Multiple
+from polars_ca.api.plots.joining import joined
 from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
 from polars_ca.options import Scaling
 
@@ -21,6 +22,7 @@ class MCAPlots(InferencePlots[Multiple]):
         *,
         ordered: Sequence[str] = (),
         respondents: bool | RecordsAs = False,
+        clusters: Clusters = None,
         ellipses: Ellipses = None,
         **options: Unpack[MapOptions],
     ) -> charts.Map:
@@ -28,17 +30,22 @@ class MCAPlots(InferencePlots[Multiple]):
 
         Arrows join the levels of the `ordered` variables: an Enum's in its own order.
         `respondents` adds them behind: "cloud", "density", or True to choose by their number.
+        `clusters` colours them by a `cluster()` frame, or by a cut: True, or how many clusters.
 
         >>> import polars as pl, polars_ca
-        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyzzyz")})
         >>> polars_ca.mca(answers, ["q1", "q2"]).plot.map(respondents=True).title.text
         ['Multiple correspondence analysis']
         """
+        clustered = self._clusters(clusters, "row")
+        rows = self._fit.rows(scaling) if respondents or clustered is not None else None
+        if rows is not None and clustered is not None:
+            rows = joined(rows, clustered, rows.columns[: rows.columns.index("supplementary")])
         return charts.mca_map(
             self._fit.tidy(scaling),
             scaling,
             ordered=ordered,
-            respondents=self._fit.rows(scaling) if respondents else None,
+            respondents=rows,
             respondents_as="auto" if isinstance(respondents, bool) else respondents,
             eigenvalues=self._fit.eigenvalues(),
             ellipses=self._ellipses(ellipses, options),
@@ -49,7 +56,7 @@ class MCAPlots(InferencePlots[Multiple]):
         """Draw each variable at its η² with two dimensions.
 
         >>> import polars as pl, polars_ca
-        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyzzyz")})
         >>> polars_ca.mca(answers, ["q1", "q2"]).plot.variables().title.text
         ['Variables and dimensions']
         """
@@ -63,7 +70,7 @@ class DiscriminantPlots(DimensionPlots[Discriminant]):
         """Draw the groups among their records. `side="both"` adds the categories.
 
         >>> import polars as pl, polars_ca
-        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyyzxz")})
+        >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyzzyz")})
         >>> polars_ca.discriminant(answers, ["q1"], "q2").plot.map().title.text
         ['Groups among their records']
         """
