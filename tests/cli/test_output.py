@@ -137,3 +137,10 @@ def test_the_commands_in_the_manual_run(run, tmp_path, page):
         program, *words = shlex.split(line)
         result = run(*words)
         assert (program, result.status) == ("polars-ca", 0), result.err
+
+
+def test_a_report_can_go_into_the_new_folder_of_frames(run, wide, tmp_path):
+    flags = ("--out", "new", "--frames", "rows", "--report", "new/map.html", "--title", "Wave 3")
+    assert run("fit", wide, *flags).status == 0
+    assert {file.name for file in (tmp_path / "new").iterdir()} == {"rows.csv", "map.html"}
+    assert "<title>Wave 3</title>" in (tmp_path / "new" / "map.html").read_text("utf-8")
