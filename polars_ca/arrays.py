@@ -61,11 +61,11 @@ def best_layout(counts: Counts) -> Counts:
 
 
 def row_sums(counts: Counts) -> Vector:
-    return counts @ np.ones(counts.shape[1])
+    return np.asarray(counts @ np.ones(counts.shape[1]))
 
 
 def column_sums(counts: Counts) -> Vector:
-    return counts.T @ np.ones(counts.shape[0])
+    return np.asarray(counts.T @ np.ones(counts.shape[0]))
 
 
 def submatrix(counts: Counts, rows: Mask, cols: Mask) -> Counts:
@@ -73,6 +73,13 @@ def submatrix(counts: Counts, rows: Mask, cols: Mask) -> Counts:
     if not rows.all():
         counts = counts[np.flatnonzero(rows)]
     return counts if cols.all() else counts[:, np.flatnonzero(cols)]
+
+
+def rescaled(table: Sparse, row_scale: Vector, col_scale: Vector) -> Sparse:
+    """diag(row_scale) · table · diag(col_scale)"""
+    scaled = table.copy()
+    scaled.data *= np.repeat(row_scale, np.diff(table.indptr)) * col_scale[table.indices]
+    return scaled
 
 
 def transposed(counts: Counts) -> Counts:

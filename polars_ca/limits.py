@@ -17,6 +17,9 @@ COLLECTED_CELLS = 250_000_000
 ALL_EIGENVALUES_SIDE = 500
 """Up to this shorter side, a fit knows every eigenvalue."""
 
+CROSSED_COLUMNS = 10_000
+"""Columns under `collect_rows=False`."""
+
 MCA_CATEGORIES = 100_000
 """Levels of one variable."""
 

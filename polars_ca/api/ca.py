@@ -12,6 +12,7 @@ from polars_ca.api.table_fit import TableFit
 from polars_ca.api.transforming import transform
 from polars_ca.errors import CAError, counted
 from polars_ca.model.points import Points
+from polars_ca.model.table import Table
 from polars_ca.options import Scaling, Side, check_whole
 from polars_ca.progress import progress
 from polars_ca.results import bootstrap, inference, reading, sampling
@@ -51,6 +52,8 @@ class CA(TableFit):
         >>> fit.transform(new)["dim_1"].round(2).item()
         1.21
         """
+        if side == "column":
+            self._counts()
         return transform(self._ordination, self._recipe, data, side, scaling)
 
     def group(self, *key: object) -> Self:
@@ -145,8 +148,8 @@ class CA(TableFit):
         if self.by:
             groups = f"{counted(len(fit.fitted_groups), 'group')} of {', '.join(self.by)}"
             return [f"CA of {rows.variable!r} × {columns.variable!r} in {groups}", f"up to {kept}"]
+        n_rows = rows.active.sum() if isinstance(self._table, Table) else self._table.n_rows
         return [
-            f"CA of {rows.active.sum():,} {rows.variable!r} × "
-            f"{columns.active.sum():,} {columns.variable!r}",
+            f"CA of {n_rows:,} {rows.variable!r} × {columns.active.sum():,} {columns.variable!r}",
             f"n = {fit.n[0]:,.10g}, total inertia {fit.total_inertia[0]:.4g}, {kept}",
         ]

@@ -7,14 +7,15 @@ from typing import Any
 
 from polars_ca.api.ca import CA
 from polars_ca.findings import announce
-from polars_ca.model.recipe import Column
+from polars_ca.model.recipe import Column, Recipe
 from polars_ca.options import Aggregate, Nulls, check_whole
 from polars_ca.results.diagnostics import suspects
 from polars_ca.results.fitting import ordinate
+from polars_ca.results.uncollected import from_cross_products
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.cleaning import Labels, Roles, clean
 from polars_ca.tabulate.long import Tabulated, count_records, recipe_for
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.sources import Source, source_of
 from polars_ca.tabulate.wide import count_matrix, count_wide
 
 
@@ -69,6 +70,8 @@ def fit(
     source = source_of(data)
     recipe = recipe_for(source, row, col, count, by=by, aggregate=aggregate, nulls=nulls)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
+    if not collect_rows:
+        return _analysed_in_engine(source, recipe, roles, n_dims)
     return _analysed(count_records(source, recipe), roles, n_dims)
 
 
@@ -135,3 +138,13 @@ def _analysed(counted: Tabulated, roles: Roles, n_dims: int | None) -> CA:
     suspect = suspects(ordination, table)
     announce([*dropped, *suspect])
     return CA((*counted.findings, *dropped, *suspect), ordination, table, counted.recipe)
+
+
+def _analysed_in_engine(source: Source, recipe: Recipe, roles: Roles, n_dims: int | None) -> CA:
+    from polars_ca.tabulate.cross_products import cross_products
+
+    crossed = cross_products(source, recipe, roles)
+    ordination = from_cross_products(crossed.table, crossed.row_keys, n_dims)
+    findings = (*crossed.findings, *suspects(ordination, crossed.table))
+    announce(findings)
+    return CA(findings, ordination, crossed.rows, crossed.recipe)

@@ -20,7 +20,7 @@ from polars_ca.findings import Finding
 from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
-from polars_ca.model.table import Table
+from polars_ca.model.table import RowsLeftBehind, Table
 from polars_ca.model.terms import Term, Terms
 from polars_ca.results.cca_ordination import CanonicalOrdination, SiteCloud
 from polars_ca.results.dca_ordination import DetrendedOrdination
@@ -31,7 +31,7 @@ from polars_ca.results.ordination import Cloud, Ordination, Spread
 # `archive.VERSION` and migrate older manifests; a new field needs only a default.
 STORED_CLASSES: tuple[type, ...] = (
     *(CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA),
-    *(Finding, Points, Table, Recipe, Cloud, Spread, Ordination),
+    *(Finding, Points, Table, RowsLeftBehind, Recipe, Cloud, Spread, Ordination),
     *(Answers, Codebook, Survey),
     *(Term, Terms, Design, Regression, SiteCloud, CanonicalOrdination, DetrendedOrdination),
 )

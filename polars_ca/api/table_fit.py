@@ -14,7 +14,7 @@ from polars_ca.api.unconstrained import UnconstrainedFit
 from polars_ca.arrays import Counts
 from polars_ca.errors import CAError
 from polars_ca.model.recipe import Recipe
-from polars_ca.model.table import Table
+from polars_ca.model.table import RowsLeftBehind, Table
 from polars_ca.options import Side, Sides
 from polars_ca.progress import progress
 from polars_ca.results import cells, diagnostics, distances, sampling, summary
@@ -24,12 +24,11 @@ from polars_ca.results.ordination import Ordination
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TableFit(UnconstrainedFit):
-    _table: Table | None
-    """None where the rows were left in their engine."""
+    _table: Table | RowsLeftBehind
     _recipe: Recipe
 
     def _counts(self) -> Table:
-        if self._table is None:
+        if isinstance(self._table, RowsLeftBehind):
             raise CAError(
                 "This needs the rows, which `collect_rows=False` left in the data's engine.",
                 '`transform(data)` scores them there, and `side="column"` gives the columns.',
@@ -40,6 +39,10 @@ class TableFit(UnconstrainedFit):
         if side != "column":
             self._counts()
         return self._ordination
+
+    def _chosen(self, side: Sides | None) -> tuple[Ordination, Sides]:
+        columns_only = side is None and isinstance(self._table, RowsLeftBehind)
+        return super()._chosen("column" if columns_only else side)
 
     def _space(self, side: Side) -> Counts:
         fit = self._ordination
@@ -74,8 +77,15 @@ class TableFit(UnconstrainedFit):
         >>> fit.summary().select("n", "df", pl.col("chi2").round(2)).row(0)
         (312.0, 8, 25.98)
         """
-        testable = sampling.testable(self._counts(), self._recipe, effective_n)
-        return summary.table_summary(self._ordination, testable, effective_n)
+        fit, table = self._ordination, self._table
+        if isinstance(table, Table):
+            return summary.table_summary(
+                fit, sampling.testable(table, self._recipe, effective_n), effective_n
+            )
+        testable = sampling.testable_without_rows(
+            table, fit.columns.points, self._recipe, effective_n
+        )
+        return summary.table_summary(fit, testable, effective_n, table.n_rows)
 
     def diagnostics(self) -> pl.DataFrame:
         """One row for each thing dropped or suspect: `kind`, `side`, `label`, `message`.
@@ -84,7 +94,7 @@ class TableFit(UnconstrainedFit):
         0
         """
         table = self._table
-        thin = [] if table is None else sampling.thin_table_findings(table, self._recipe)
+        thin = sampling.thin_table_findings(table, self._recipe) if isinstance(table, Table) else []
         return diagnostics.findings_frame([*self._findings, *thin], self._ordination.groups)
 
     def table(self) -> pl.DataFrame:

@@ -12,20 +12,41 @@ from polars_ca.options import Scaling, Side, check_option
 from polars_ca.results import new_points, point_frames
 from polars_ca.results.frames import group_keys
 from polars_ca.results.ordination import Ordination
-from polars_ca.tabulate.long import Tabulated, count_records
-from polars_ca.tabulate.sources import source_of
+from polars_ca.results.scorecard import scorecard
+from polars_ca.tabulate.long import Tabulated, count_batches, count_records
+from polars_ca.tabulate.plan import plan_for
+from polars_ca.tabulate.sources import Source, source_of
 from polars_ca.tabulate.wide import count_matrix, count_wide
 
 
 def transform(fit: Ordination, recipe: Recipe, data: Any, side: Side, scaling: Scaling) -> Any:
     check_option("side", side, Side)
     check_option("scaling", scaling, Scaling)
+    if recipe.layout == "long" and (source := source_of(data)).is_lazy:
+        return _in_engine(fit, recipe, source, side, scaling)
     new = count_like(recipe, data, side)
     cloud, findings = new_points.place(fit, new.table, side)
     announce([*new.findings, *findings])
     by = group_keys(new.table.groups, new.table.points(side).group)
     placed = point_frames.one_side(fit, cloud, side, scaling, by)
     return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+
+
+def _in_engine(
+    fit: Ordination, recipe: Recipe, source: Source, side: Side, scaling: Scaling
+) -> Any:
+    """One scan now finds what to refuse or warn of. The scores wait until they are asked for."""
+    from polars_ca.tabulate import pushdown, scoring
+
+    plan = plan_for(source, recipe)
+    checks = plan.checks()
+    records = pushdown.records_in_engine(source, plan, checks)
+    lines = pushdown.outline(records, plan, plan.row if side == "row" else plan.col, checks)
+    outline = count_batches([lines], plan, checks, lines.height)
+    pooled, findings = new_points.place(fit, outline.table, side)
+    announce([*outline.findings, *findings])
+    all_fitted = new_points.has_fitted_margin(pooled)
+    return scoring.scores(records, plan, side, scorecard(fit, side, scaling), all_fitted=all_fitted)
 
 
 def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:

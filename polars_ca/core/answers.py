@@ -28,7 +28,7 @@ class _Pack:
     categories: slice
 
     def codes(self, codes: Indices) -> Indices:
-        packed = codes[self.variables[0]].astype(np.intp)
+        packed: Indices = codes[self.variables[0]].astype(np.intp)
         for variable, radix in zip(self.variables[1:], self.radices[1:], strict=True):
             packed *= radix
             packed += codes[variable]

@@ -132,7 +132,7 @@ def _by_gram(tall: Residuals, needed: int) -> tuple[Vector, Matrix] | None:
 def _by_qr(tall: Residuals) -> tuple[Vector, Matrix]:
     triangle = np.empty((0, tall.shape[1]))
     for block in row_blocks(tall):
-        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
     _, values, vectors = np.linalg.svd(triangle)
     return values, vectors.T
 

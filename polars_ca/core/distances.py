@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, row_sums, submatrix
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, rescaled, row_sums, submatrix
 
 
 def weighted_profiles(counts: Counts, mass: Vector, inside: Mask) -> Counts:
     """Row profiles, scaled so that Euclidean distance between them is χ² distance."""
     part = submatrix(counts, np.ones(counts.shape[0], bool), inside)
-    row_scale, col_scale = 1 / row_sums(counts)[:, None], mass[inside] ** -0.5
+    row_scale, col_scale = 1 / row_sums(counts), mass[inside] ** -0.5
     if isinstance(part, np.ndarray):
-        return np.asarray(part * row_scale * col_scale)
-    return part.multiply(row_scale).multiply(col_scale).tocsr()  # type: ignore[no-any-return,unused-ignore]
+        return np.asarray(part * row_scale[:, None] * col_scale)
+    return rescaled(part, row_scale, col_scale)
 
 
 def squared_pairwise(points: Counts) -> Matrix:
@@ -50,5 +50,5 @@ def nearest(
     is_other = neighbor != np.arange(len(points))[:, None]
     rank = is_other.cumsum(axis=1)
     keep = is_other & (rank <= k)
-    distances = np.take_along_axis(distance, order, axis=1)[keep]
+    distances = np.take_along_axis(np.asarray(distance), order, axis=1)[keep]
     return np.nonzero(keep)[0], neighbor[keep], distances, rank[keep]

@@ -99,10 +99,10 @@ def _rationed(apply: Operator, max_products: int) -> Operator:
 
 
 def _start(locked: Matrix, rng: np.random.Generator) -> Vector:
-    v = rng.standard_normal(locked.shape[1])
+    v: Vector = rng.standard_normal(int(locked.shape[1]))
     for _ in range(2):
         v -= (locked @ v) @ locked
-    return v / np.linalg.norm(v)
+    return v / float(np.linalg.norm(v))
 
 
 def _orthogonalize(w: Vector, locked: Matrix, basis: Matrix) -> Vector:

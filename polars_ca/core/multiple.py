@@ -75,8 +75,8 @@ def _between_variables(burt: Counts, variable: Indices, mass: Vector, inside: Ma
         return np.asarray(inside * ((offsets**2 * others) @ (inside / mass)))
     off_diagonal = burt.copy()
     off_diagonal.setdiag(0)
-    linear = off_diagonal @ inside.astype(float) / totals
-    squares = off_diagonal.power(2) @ (inside / mass) / totals**2
+    linear = np.asarray(off_diagonal @ inside.astype(float)) / totals
+    squares = np.asarray(off_diagonal.power(2) @ (inside / mass)) / totals**2
     other_mass = mass[inside].sum() - np.bincount(variable, mass * inside)[variable]
     return np.asarray(inside * np.maximum(squares - 2 * linear + other_mass, 0))
 

@@ -41,7 +41,7 @@ def project(counts: Counts, group: Indices, axes: Axes) -> tuple[Vector, Matrix,
     table = sparse(counts)
     table = table if axes.inside.all() else table[:, np.flatnonzero(axes.inside)]
     mass, mass_group = axes.mass[axes.inside], axes.group[axes.inside]
-    group_mass = np.bincount(mass_group, mass, n_groups)[group]
+    group_mass = np.bincount(mass_group, mass, n_groups).astype(float)[group]
     group_size = np.bincount(mass_group, minlength=n_groups)[group]
     return totals, principal, _from_filled_cells(table, divisor, mass, group_mass, group_size)
 
@@ -58,7 +58,9 @@ def _from_filled_cells(
 ) -> Vector:
     """Σ (p − c)² / c = Σ p² / c − 2 Σ p + Σ c, over the `width` columns open to each row."""
     squares = type(table)((table.data**2, table.indices, table.indptr), table.shape)
-    distances: Vector = (squares @ (1 / mass) / totals - 2 * row_sums(table)) / totals + whole_mass
+    distances: Vector = (
+        np.asarray(squares @ (1 / mass)) / totals - 2 * row_sums(table)
+    ) / totals + whole_mass
     near = np.flatnonzero(distances < _CANCELLATION)
     if len(near):
         cells = table[near].tocoo()

@@ -108,4 +108,4 @@ def eigenvalue_intervals(replicates: Matrix, values: Vector, level: float) -> Ma
     """(lower, upper). Reflected about the estimate, since resampling inflates singular values."""
     tails = np.quantile(replicates, [(1 + level) / 2, (1 - level) / 2], axis=0)
     lower, upper = np.clip(2 * values - tails, 0, 1)
-    return np.stack([lower, np.maximum(upper, values)]) ** 2
+    return np.asarray(np.square([lower, np.maximum(upper, values)]))

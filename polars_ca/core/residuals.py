@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Matrix, Sparse, Vector
+from polars_ca.arrays import Counts, Matrix, Sparse, Vector, rescaled
 
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
@@ -46,7 +46,7 @@ class SparseResiduals:
         return SparseResiduals(counts, self.col_scale, self.row_scale, self.right, self.left)
 
     def __matmul__(self, columns: Matrix) -> Matrix:
-        product: Matrix = self.counts @ (self.col_scale[:, None] * columns)
+        product: Matrix = np.asarray(self.counts @ (self.col_scale[:, None] * columns))
         product *= self.row_scale[:, None]
         product -= self.left @ (self.right.T @ columns)
         return product
@@ -87,8 +87,7 @@ def cross_products(residuals: Residuals) -> Matrix:
     if isinstance(residuals, np.ndarray):
         return residuals.T @ residuals
     s = residuals
-    scaled = s.counts.copy()
-    scaled.data *= np.repeat(s.row_scale, np.diff(scaled.indptr)) * s.col_scale[scaled.indices]
+    scaled = rescaled(s.counts, s.row_scale, s.col_scale)
     mixed = (scaled.T @ s.left) @ s.right.T
     low_rank = s.right @ (s.left.T @ s.left) @ s.right.T
     products: Matrix = (scaled.T @ scaled).toarray() - mixed - mixed.T + low_rank

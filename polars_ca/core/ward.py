@@ -65,6 +65,6 @@ def condensed(points: Matrix, mass: Vector) -> tuple[Matrix, Vector, Indices]:
     for _ in range(_SWEEPS):
         nearest = KDTree(centres).query(points, workers=-1)[1]
         _, owner = np.unique(nearest, return_inverse=True)
-        weight = np.bincount(owner, mass)
+        weight = np.bincount(owner, mass).astype(float)
         centres = np.column_stack([np.bincount(owner, mass * axis) / weight for axis in points.T])
     return centres, weight, owner

@@ -122,14 +122,13 @@ def _manifest(archive: zipfile.ZipFile, path: object) -> Any:
 
 def _check_parts(archive: zipfile.ZipFile, path: object) -> None:
     """Weigh the file by what its parts declare, before unpacking any."""
-    import pyarrow.parquet as pq
-
     parts = [info for info in archive.infolist() if info.filename != MANIFEST]
     unpacked, hint = sum(info.file_size for info in parts), "`save` writes nothing this large."
-    limits.check_size(f"Loading {path}", unpacked, 8 * limits.STORED_VALUES, "bytes", hint)
+    # `save` packs nothing, since Parquet is compressed already; the slack is for re-zipped files.
+    room = min(20 * Path(str(archive.filename)).stat().st_size, 8 * limits.STORED_VALUES)
+    limits.check_size(f"Loading {path}", unpacked, room, "bytes", hint)
     n_values = 0
     for info in parts:
-        with archive.open(info) as part:
-            footer = pq.read_metadata(part)
-        n_values += footer.num_rows * footer.num_columns
-    _check_sizes(f"Loading {path}", 0, n_values)
+        part = pl.scan_parquet(io.BytesIO(archive.read(info)))
+        n_values += part.select(pl.len()).collect().item() * part.collect_schema().len()
+        _check_sizes(f"Loading {path}", 0, n_values)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
@@ -26,8 +26,11 @@ def encode(value: Any, store: Callable[[pl.DataFrame], str]) -> Any:
     if isinstance(value, pl.DataFrame):
         return {"type": "frame", "part": store(value)}
     if isinstance(value, np.ndarray):
-        part = store(pl.DataFrame({"value": value.ravel()}))
-        return {"type": "array", "shape": list(value.shape), "part": part}
+        # The layout decides the order in which sums are taken, and so their last bit.
+        by_column = value.ndim > 1 and abs(value.strides[0]) < abs(value.strides[-1])
+        order: Literal["C", "F"] = "F" if by_column else "C"
+        part = store(pl.DataFrame({"value": value.ravel(order)}))
+        return {"type": "array", "shape": list(value.shape), "order": order, "part": part}
     if getattr(value, "format", None) == "csr":
         arrays = encode((value.data, value.indices, value.indptr), store)
         return {"type": "csr", "shape": list(map(int, value.shape)), "arrays": arrays}
@@ -58,7 +61,8 @@ def decode(node: Any, fetch: Callable[[str], pl.DataFrame], classes: Mapping[str
         case "frame":
             return fetch(node["part"])
         case "array":
-            return fetch(node["part"])["value"].to_numpy(writable=True).reshape(node["shape"])
+            values = fetch(node["part"])["value"].to_numpy(writable=True)
+            return values.reshape(node["shape"], order=node["order"])
         case "csr":
             from scipy.sparse import csr_array
 

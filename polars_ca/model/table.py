@@ -73,6 +73,15 @@ class Table:
         return Finding(kind, message, side, tuple(labels), groups)
 
 
+@dataclass(frozen=True)
+class RowsLeftBehind:
+    """What is known of rows that stayed in their engine."""
+
+    n_rows: int
+    are_counts: bool
+    """Whether the cells are whole numbers, and not percentages."""
+
+
 def span(group: Indices, index: int) -> slice:
     """Where one group's points lie."""
     start, stop = np.searchsorted(group, [index, index + 1])

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import Counts
+from polars_ca.arrays import Counts, Indices
 from polars_ca.core.distances import squared_pairwise
 from polars_ca.core.ward import condensed, cut, natural_cut, ward
 from polars_ca.errors import counted
@@ -45,7 +45,8 @@ def merges(fit: Ordination, side: Side, space: Space) -> pl.DataFrame:
 
 def cluster(fit: Ordination, side: Side, space: Space, k: int | None) -> pl.DataFrame:
     cloud = _active(fit, side)
-    mass, owner = cloud.mass, np.arange(len(cloud.mass))
+    mass = cloud.mass
+    owner: Indices = np.arange(len(mass))
     if len(mass) <= limits.CLUSTERED_POINTS:
         points = space()
     else:

@@ -22,7 +22,7 @@ _LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
 
 
 def suspects(fit: Ordination, table: Table) -> list[Finding]:
-    """`table` holds the same points as `fit`."""
+    """`table` holds the points of `fit` or, if that has no rows, its columns' cross-products."""
     return [*independence(fit, table), *_disconnection(fit, table), *outliers(fit, table)]
 
 
@@ -44,7 +44,7 @@ def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
         return
     active = table.active()
     row_block, col_block = blocks(active.counts)
-    mass = np.bincount(row_block, fit.rows.mass[~table.rows.supplementary])
+    mass = np.bincount(col_block, fit.columns.mass[~table.columns.supplementary])
     group = np.zeros(len(mass), int)
     group[row_block] = active.rows.group
     heaviest_first = np.lexsort((-mass.round(12), group))
@@ -54,13 +54,16 @@ def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
         return
     rows = active.finding("disconnected", "row", apart[row_block], "{}")
     columns = active.finding("disconnected", "column", apart[col_block], "{}")
+    has_rows = len(fit.rows.points) > 0
+    named_rows = f"the rows {rows.message} and " if has_rows else ""
     message = (
-        f"The table falls into disconnected blocks: the rows {rows.message} and the columns "
-        f"{columns.message} share no count with the rest. Dimensions of eigenvalue 1 only set the "
-        "blocks apart. Filter these out, or analyse each block alone."
+        f"The table falls into disconnected blocks: {named_rows}the columns {columns.message} "
+        "share no count with the rest. Dimensions of eigenvalue 1 only set the blocks apart. "
+        "Filter these out, or analyse each block alone."
     )
-    yield replace(rows, message=message)
-    yield replace(columns, message=message, warns=False)
+    if has_rows:
+        yield replace(rows, message=message, warns=False)
+    yield replace(columns, message=message)
 
 
 def outliers(fit: Ordination, table: Table) -> Iterator[Finding]:

@@ -53,9 +53,18 @@ def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]
     twin = _located(points, model, own.points)
     twin_mass = np.append(np.where(own.points.active, own.mass, np.nan), np.nan)[twin]
     is_fitted = np.abs(cloud.mass - twin_mass) <= SAME_MASS * twin_mass
+    if len(own.points) == 0:
+        is_fitted = (cloud.mass > 0) & has_fitted_margin(cloud)
     role = np.where(is_fitted, ACTIVE, SUPPLEMENTARY)
     mass = np.where(model[points.group] >= 0, cloud.mass, np.nan)
     return replace(cloud, points=replace(homed, role=role), mass=mass), findings
+
+
+def has_fitted_margin(new: Cloud) -> bool:
+    """Whether these points add up to the fitted table: its total, and its average profile."""
+    mass = np.nan_to_num(new.mass)
+    centre = mass @ np.nan_to_num(new.standard)
+    return bool(abs(mass.sum() - 1) <= SAME_MASS and np.abs(centre).max(initial=0) <= SAME_MASS)
 
 
 def _models(fit: Ordination, new: Table) -> tuple[Indices, list[Finding]]:

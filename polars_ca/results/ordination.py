@@ -74,7 +74,7 @@ class Ordination:
 
     @property
     def n_dims(self) -> int:
-        return self.columns.standard.shape[1]
+        return int(self.columns.standard.shape[1])
 
     @property
     def kept_values(self) -> Matrix:
@@ -109,7 +109,7 @@ class Ordination:
         check_option("side", side, Side)
         return self.rows if side == "row" else self.columns
 
-    def of_points(self, per_group: Matrix, cloud: Cloud) -> Matrix:
+    def of_points(self, per_group: np.ndarray, cloud: Cloud) -> np.ndarray:
         """A value for each group, as a value for each point or one that broadcasts to them."""
         return per_group if len(per_group) == 1 else per_group[cloud.points.group]
 

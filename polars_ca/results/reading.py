@@ -99,13 +99,13 @@ def of_groups(
 ) -> pl.DataFrame:
     if fit.n_dims == 0:
         return sentences.as_frame([_INDEPENDENT])
-    total = confusion["n"].sum()
-    right = confusion.filter(pl.col("actual") == pl.col("predicted"))["n"].sum() / total
+    total = float(confusion["n"].sum())
+    right = float(confusion.filter(pl.col("actual") == pl.col("predicted"))["n"].sum()) / total
     # Nearest-group assignment ignores group sizes, so chance follows the predictions' shares.
     actual = confusion.group_by(key="actual").agg(pl.col("n").sum())
     predicted = confusion.group_by(key="predicted").agg(pl.col("n").sum())
     both = actual.join(predicted, on="key")
-    chance = float((both["n"] * both["n_right"]).sum()) / float(total) ** 2
+    chance = float((both["n"] * both["n_right"]).sum()) / total**2
     text = (
         f"In cross-validation the answers put {right:.0%} of the records in their own group, "
         f"where chance would put {chance:.0%}."

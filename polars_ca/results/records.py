@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Matrix, Vector, best_layout
+from polars_ca.arrays import Counts, Indices, Matrix, Vector, best_layout, rescaled
 from polars_ca.core.answers import indicator, record_sums
 from polars_ca.core.distances import weighted_profiles
 from polars_ca.core.profiles import Axes
@@ -60,5 +60,5 @@ def indicator_space(fit: Ordination, answers: Answers, side: Side) -> Counts:
         return best_layout(weighted_profiles(table, mass, inside))
     # Scaling by √weight, not weight, is the χ² metric over the records folded into the counts.
     scale = np.sqrt(answers.record_weights / fit.n[0])
-    shares = answers.n_active * mass[inside, None]
-    return table[:, np.flatnonzero(inside)].T.multiply(scale).multiply(1 / shares).tocsr()
+    shares = answers.n_active * mass[inside]
+    return rescaled(table[:, np.flatnonzero(inside)].T.tocsr(), 1 / shares, scale)

@@ -9,8 +9,9 @@ import numpy as np
 from polars_ca.arrays import Indices, Mask, Vector, column_sums, row_sums, stored_values
 from polars_ca.errors import CAError
 from polars_ca.findings import Finding
+from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
-from polars_ca.model.table import Table
+from polars_ca.model.table import RowsLeftBehind, Table
 
 GIVE_EFFECTIVE_N = "pass `effective_n`, the number of independent records that the table is worth."
 _SMALL_EXPECTED, _SMALL_SHARE = 5, 0.2
@@ -50,6 +51,14 @@ def testable(table: Table, recipe: Recipe, effective_n: float | None) -> Mask:
     """The groups that nothing stands against."""
     blocked = [which for which, *_ in obstacles(table, recipe, effective_n)]
     return np.asarray(~np.any([np.zeros(table.n_groups, bool), *blocked], axis=0))
+
+
+def testable_without_rows(
+    rows: RowsLeftBehind, columns: Points, recipe: Recipe, effective_n: float | None
+) -> Mask:
+    check_effective_n(effective_n)
+    sums_of_records = recipe.aggregate == "sum" and not recipe.pick_any and columns.shown.all()
+    return np.array([sums_of_records and (rows.are_counts or effective_n is not None)])
 
 
 def require_counts(what: str, table: Table, recipe: Recipe, effective_n: float | None) -> None:

@@ -27,11 +27,14 @@ def sizes(fit: Ordination) -> dict[str, Any]:
     }
 
 
-def table_summary(fit: Ordination, testable: Mask, effective_n: float | None) -> pl.DataFrame:
+def table_summary(
+    fit: Ordination, testable: Mask, effective_n: float | None, n_rows_elsewhere: int = 0
+) -> pl.DataFrame:
     from scipy.special import chdtrc
 
     which = fit.fitted_groups
     columns = {name: values[which] for name, values in sizes(fit).items()}
+    columns["n_rows"] += n_rows_elsewhere
     n_rows, n_cols, inertia = columns["n_rows"], columns["n_cols"], columns["total_inertia"]
     chi2, df = (effective_n or columns["n"]) * inertia, (n_rows - 1) * (n_cols - 1)
     columns |= {

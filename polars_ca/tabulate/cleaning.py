@@ -12,7 +12,7 @@ import polars as pl
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, counted, first_few, unknown_name
 from polars_ca.findings import Finding
-from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY
+from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.table import SIDES, Table
 from polars_ca.options import Side
 from polars_ca.tabulate.margins import without_margins
@@ -41,7 +41,7 @@ def clean(table: Table, roles: Roles | None = None) -> tuple[Table, list[Finding
         table = with_roles(table, "row", roles.supplementary_rows, roles.subset_rows)
         table = with_roles(table, "column", roles.supplementary_cols, roles.subset_cols)
     table, margins = without_margins(table)
-    table, empties = _without_empty_points(table)
+    table, empties = without_empty_points(table)
     table, skipped = _without_small_groups(table)
     return table, margins + empties + skipped
 
@@ -80,7 +80,7 @@ def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
     return chosen
 
 
-def _without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
+def without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
     """Only counts shared with an active point can place a point."""
     live_rows, live_cols = ~table.rows.supplementary, ~table.columns.supplementary
     live_rows, live_cols = (
@@ -93,12 +93,26 @@ def _without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
     findings = []
     for side, kept in zip(SIDES, keep, strict=True):
         if not kept.all():
-            message = (
-                f"Dropped {counted(int((~kept).sum()), side)} whose counts in the active table "
-                "sum to zero: {}. Filter them out to silence this."
-            )
+            message = empty_message(side, int((~kept).sum()))
             findings.append(table.finding("empty", side, ~kept, message))
     return table.take(*keep), findings
+
+
+def empty_message(side: Side, n: int) -> str:
+    return (
+        f"Dropped {counted(n, side)} whose counts in the active table sum to zero: {{}}. "
+        "Filter them out to silence this."
+    )
+
+
+def check_enough(points: Points, side: Side) -> None:
+    if points.active.sum() < 2:
+        left = first_few(points.labels.filter(points.active).to_list())
+        raise CAError(
+            "Correspondence analysis needs at least two rows and two columns, but "
+            f"{points.variable!r} has {f'only the {side} {left}' if left else f'no {side}'} left.",
+            "check filters, zero counts, and the supplementary and subset labels.",
+        )
 
 
 def _without_small_groups(table: Table) -> tuple[Table, list[Finding]]:
@@ -112,14 +126,8 @@ def _without_small_groups(table: Table) -> tuple[Table, list[Finding]]:
     if usable.all():
         return table, []
     if table.groups is None:
-        side = next(side for side in SIDES if sizes(side)[0] < 2)
-        points = table.points(side)
-        left = first_few(points.labels.filter(points.active).to_list()) or "none"
-        raise CAError(
-            f"Correspondence analysis needs at least two rows and two columns, but of the "
-            f"{side}s in {points.variable!r} there is only this left to analyse: {left}.",
-            "check filters, zero counts, and the supplementary and subset labels.",
-        )
+        for side in SIDES:
+            check_enough(table.points(side), side)
     skipped = np.flatnonzero(~usable)
     names = first_few(table.group_names(skipped[:5]), len(skipped))
     if not usable.any():

@@ -8,7 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, Indices, best_layout, filled_cells, from_cells, stored_values
+from polars_ca.arrays import (
+    Counts,
+    Indices,
+    best_layout,
+    dense,
+    filled_cells,
+    from_cells,
+    stored_values,
+)
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding
 from polars_ca.model.points import Points
@@ -16,10 +24,11 @@ from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
 from polars_ca.options import Aggregate, Nulls, check_option
 from polars_ca.progress import progress
-from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_one, resolve_some
+from polars_ca.tabulate.arguments import Columns, resolve, resolve_one, resolve_some
 from polars_ca.tabulate.batches import rebatched
-from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks, check_numeric
+from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
 from polars_ca.tabulate.encoding import KeyEncoder
+from polars_ca.tabulate.plan import Plan, plan_for
 from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.sums import CellSums
 
@@ -29,31 +38,6 @@ class Tabulated:
     table: Table
     recipe: Recipe
     findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A recipe's columns under names of our own, which cannot clash, with their dtypes."""
-
-    recipe: Recipe
-    by: list[str]
-    row: list[str]
-    col: list[str]
-    wanted: dict[str, Column]
-    dtypes: dict[str, pl.DataType]
-    """Of a list, the dtype of its items."""
-    lists: list[str]
-
-    @property
-    def keys(self) -> list[str]:
-        return [*self.by, *self.row, *self.col]
-
-    def name(self, column: str) -> str:
-        return name_of(self.wanted[column])
-
-    def checks(self) -> RecordChecks:
-        count = self.name(VALUE) if VALUE in self.wanted else None
-        return RecordChecks({key: self.name(key) for key in self.keys}, count, self.recipe.nulls)
 
 
 def recipe_for(
@@ -84,39 +68,27 @@ def recipe_for(
     return Recipe(rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls)
 
 
-def plan_for(source: Source, recipe: Recipe) -> Plan:
-    parts = {"by": recipe.by, "row": recipe.row, "col": recipe.col}
-    names = {part: [f"{part}{i}" for i in range(len(columns))] for part, columns in parts.items()}
-    wanted = {n: c for part in parts for n, c in zip(names[part], parts[part], strict=True)}
-    keys = list(wanted)
-    if recipe.count is not None:
-        wanted[VALUE] = recipe.count
-    for column in wanted.values():
-        resolve(source, "fitted", column)
-    dtypes = dtypes_of(source, wanted)
-    if recipe.count is not None:
-        check_numeric(name_of(recipe.count), dtypes[VALUE])
-    lists = [key for key in keys if isinstance(dtypes[key], pl.List | pl.Array)]
-    dtypes |= {key: dtypes[key].inner for key in lists}  # type: ignore[attr-defined]
-    for key in keys:
-        if dtypes[key] == pl.Object:
-            raise CAError(f"{name_of(wanted[key])!r} holds Python objects.", "cast it to String.")
-    recipe = replace(recipe, pick_any=bool(set(lists) - set(names["by"])))
-    return Plan(recipe, names["by"], names["row"], names["col"], wanted, dtypes, lists)
-
-
 def count_records(source: Source, recipe: Recipe, *, keep_order: bool = False) -> Tabulated:
     """Read the source once. `keep_order` leaves labels as they came instead of sorting them."""
     plan = plan_for(source, recipe)
     checks = plan.checks()
     if source.remote is None:
-        frames: Iterable[pl.DataFrame] = source.read(plan.wanted)
-    else:
-        from polars_ca.tabulate.pushdown import grouped_cells
+        return count_batches(source.read(plan.wanted), plan, checks, source.n_records, keep_order)
+    from polars_ca.tabulate import pushdown
 
-        frames = [grouped_cells(source.remote, plan, checks)]
-    counter = _Counter(plan, source.n_records)
-    with progress("Counting", "records", source.n_records) as advance:
+    cells = pushdown.grouped_cells(pushdown.records_in_engine(source, plan, checks), plan)
+    return count_batches([cells], plan, checks, cells.height)
+
+
+def count_batches(
+    frames: Iterable[pl.DataFrame],
+    plan: Plan,
+    checks: RecordChecks,
+    n_records: int | None,
+    keep_order: bool = False,
+) -> Tabulated:
+    counter = _Counter(plan, n_records)
+    with progress("Counting", "records", n_records) as advance:
         for batch in rebatched(frames, counter.n_labels):
             counter.add(batch, checks)
             advance(batch.height)
@@ -138,7 +110,7 @@ class _Counter:
     def add(self, batch: pl.DataFrame, checks: RecordChecks) -> None:
         plan = self._plan
         for key in plan.lists:
-            if batch[key].dtype != plan.dtypes[key] and batch[key].dtype.is_nested():
+            if batch[key].dtype in (pl.List, pl.Array):
                 batch = checks.one_item_a_line(batch, key)
         batch = checks.without_null_keys(batch)
         values = checks.values(batch) if VALUE in batch else None
@@ -176,7 +148,7 @@ class _Counter:
         columns = Points.of(frame(col_keys, plan.col))
         if not plan.by:
             return Table(best_layout(counts), rows, columns)
-        starts = np.diff(row_ranks[:n_by], prepend=-1).any(axis=0)
+        starts = np.asarray(np.diff(row_ranks[:n_by], prepend=-1).any(axis=0))
         rows = replace(rows, group=np.cumsum(starts) - 1)
         groups = frame(row_keys[:n_by], plan.by).filter(starts)
         zeros = filled_cells(self._zeros.total(row_place, col_place))[:2]
@@ -185,7 +157,7 @@ class _Counter:
 
 def _means(sums: Counts, sizes: Counts) -> Counts:
     if isinstance(sums, np.ndarray):
-        return np.asarray(sums / np.maximum(sizes, 1))
+        return np.asarray(sums / np.maximum(dense(sizes), 1))
     return sums.multiply(sizes.power(-1)).tocsr()  # type: ignore[union-attr]
 
 

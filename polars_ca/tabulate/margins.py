@@ -13,17 +13,23 @@ from polars_ca.findings import Finding
 from polars_ca.model.table import SIDES, Table, other
 from polars_ca.options import Side
 
+PLAIN_TOTAL_NAMES = ["total", "totals", "grand total", "sum", "all", "net", "overall"]
+"""The names looked for among rows that stay in their engine."""
+
 _TOTALS = r"(grand|sub|row|col|column)?[ _-]?(totals?|sum|totale|totaal|gesamt|summe|insgesamt)"
 _NAME = rf"(?i)^[\W_]*({_TOTALS}|all|net|overall)([\W_]|$)|(?i)[\W_](total|net)[\W_]*$"
 _SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS})[\W_]*|NET\b.*)")
 _NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
 
 
-def without_margins(table: Table) -> tuple[Table, list[Finding]]:
-    """Drop each point whose name says total and whose numbers agree."""
+def without_margins(table: Table, pooled: Side | None = None) -> tuple[Table, list[Finding]]:
+    """Drop each point whose name says total and whose numbers agree.
+
+    On the `pooled` side, one point stands for all that have no such name.
+    """
     keep, findings = [], []
     for side in SIDES:
-        margin, suspect = _margins(table, side)
+        margin, suspect = _margins(table, side, fewest_parts=1 if side == pooled else 2)
         keep.append(~margin)
         if margin.any():
             message = (
@@ -40,7 +46,7 @@ def without_margins(table: Table) -> tuple[Table, list[Finding]]:
     return table.take(*keep), findings
 
 
-def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
+def _margins(table: Table, side: Side, fewest_parts: int) -> tuple[Mask, Mask]:
     points = table.points(side)
     margin, suspect = np.zeros((2, len(points)), bool)
     counts: Counts | None = None
@@ -48,7 +54,7 @@ def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
     for key in keys:
         if key.dtype not in (pl.String, pl.Enum, pl.Categorical):
             continue
-        text = key.cast(pl.String)
+        text = key.alias("key").cast(pl.String)
         matches = text.str.contains(_NAME)
         if not matches.any():
             continue
@@ -68,6 +74,7 @@ def _margins(table: Table, side: Side) -> tuple[Mask, Mask]:
                 margin[point] |= any(
                     _is_sum(own, total - own * (i > 1), len(members) - (i > 1))
                     for i, (members, total) in enumerate(zip(sets, sums, strict=True))
+                    if len(members) - (i > 1) >= fewest_parts
                 )
                 if _NET.fullmatch(label) and len(parts) > 1:
                     margin[point] |= _is_union(
@@ -87,7 +94,7 @@ def _families(other_keys: list[pl.Series], group: Indices, named: Mask) -> Itera
 
 def _is_sum(own: Vector, total: Vector, n_parts: int) -> bool:
     """Equal, give or take the rounding of printed figures."""
-    if n_parts < 2 or not own.any():
+    if not own.any():
         return False
     digits = next((d for d in range(7) if np.allclose(own, own.round(d), rtol=1e-12, atol=0)), 9)
     rounding = np.minimum(0.5 * (n_parts + 1) * 10.0**-digits, 0.02 * own)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import polars as pl
+import polars.selectors as cs
 
 from polars_ca.errors import CAError
 from polars_ca.model.recipe import Column
@@ -23,9 +25,12 @@ class Source:
     schema_of: Callable[[list[str]], pl.Schema]
     read: Callable[[Mapping[str, Column]], Iterator[pl.DataFrame]]
     n_records: int | None = None
+    is_lazy: bool = False
     remote: Any = None
     """The Narwhals frame, if the data lives in an engine that should do the counting."""
     takes_expressions: bool = True
+    lazy: Callable[[Mapping[str, Column]], pl.LazyFrame] | None = None
+    """The data as a Polars query that has at least the columns wanted."""
 
 
 def source_of(data: Any) -> Source:
@@ -33,7 +38,13 @@ def source_of(data: Any) -> Source:
         return _in_memory(data.columns, lambda names: data[names], data.height)
     if isinstance(data, pl.LazyFrame):
         schema = data.collect_schema()
-        return Source(schema.names(), lambda _: schema, lambda wanted: _scan(data, wanted))
+        return Source(
+            schema.names(),
+            lambda _: schema,
+            partial(_scan, data),
+            is_lazy=True,
+            lazy=lambda _: data,
+        )
     if _is_arrow_stream(data):
         return _arrow_stream(data)
     return _other_engine(data)
@@ -55,8 +66,6 @@ def root_names(columns: Iterable[Column], names: list[str]) -> list[str]:
 
 
 def selection(wanted: Mapping[str, Column]) -> list[pl.Expr]:
-    import polars.selectors as cs
-
     def exactly(name: str) -> pl.Expr:
         # `pl.col` would read such a name as a pattern.
         is_pattern = name == "*" or (name.startswith("^") and name.endswith("$"))
@@ -76,7 +85,10 @@ def _in_memory(names: list[str], take: Callable[[list[str]], pl.DataFrame], heig
     def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
         yield _picked(frame_of(root_names(wanted.values(), names)), wanted)
 
-    return Source(names, lambda columns: frame_of(columns).schema, read, height)
+    def lazy(wanted: Mapping[str, Column]) -> pl.LazyFrame:
+        return frame_of(root_names(wanted.values(), names)).lazy()
+
+    return Source(names, lambda columns: frame_of(columns).schema, read, height, lazy=lazy)
 
 
 def _picked(frame: pl.DataFrame, wanted: Mapping[str, Column]) -> pl.DataFrame:
@@ -99,18 +111,10 @@ def _is_arrow_stream(data: Any) -> bool:
 def _arrow_stream(data: Any) -> Source:
     def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
         names = root_names(wanted.values(), data.schema.names)
-        if hasattr(data, "fragments") or hasattr(data, "get_fragments"):
-            # A scan of the whole dataset reads ahead without bound while we count.
-            batches = (
-                batch
-                for fragment in data.get_fragments()
-                for batch in fragment.to_batches(
-                    schema=data.schema,
-                    columns=names,
-                    filter=getattr(data, "_scan_options", {}).get("filter"),
-                    batch_readahead=1,
-                    use_threads=False,
-                )
+        if hasattr(data, "scanner"):
+            # Left to itself, the scan reads far ahead of the counting.
+            batches = data.to_batches(
+                columns=names, batch_readahead=1, fragment_readahead=1, use_threads=False
             )
         else:
             batches = (batch.select(names) for batch in data)
@@ -148,7 +152,7 @@ def _other_engine(data: Any) -> Source:
     def schema_of(columns: list[str]) -> pl.Schema:
         return polars_schema(frame.select(columns))
 
-    return Source(names, schema_of, read, remote=frame, takes_expressions=False)
+    return Source(names, schema_of, read, is_lazy=True, remote=frame, takes_expressions=False)
 
 
 def _with_named_columns(data: Any) -> Any:

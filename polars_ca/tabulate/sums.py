@@ -50,7 +50,7 @@ class CellSums:
         shape = len(row_place), len(col_place)
         self._make_room(shape)
         if self._dense is not None:
-            return self._dense[np.ix_(inverse(row_place), inverse(col_place))]
+            return np.asarray(self._dense[np.ix_(inverse(row_place), inverse(col_place))])
         self._cells = [(row_place[i], col_place[j], values) for i, j, values in self._cells]
         return self._merged(shape)
 
@@ -71,10 +71,8 @@ class CellSums:
 
     def _merged(self, shape: tuple[int, int]) -> Sparse:
         cells, self._cells = self._cells, []
-        rows, cols = (
-            np.concatenate([part[axis] for part in cells], dtype=np.int32, casting="unsafe")
-            for axis in (0, 1)
-        )
+        rows = np.concatenate([i for i, _, _ in cells], dtype=np.int32, casting="unsafe")
+        cols = np.concatenate([j for _, j, _ in cells], dtype=np.int32, casting="unsafe")
         values = np.concatenate(
             [np.broadcast_to(1.0, len(i)) if v is None else v for i, _, v in cells]
         )

@@ -2,22 +2,17 @@ import numpy as np
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg, stats
+from scipy import stats
 
 import polars_ca
 from polars_ca import CAError
 from tests.oracles import dims, r_case
+from tests.populations import coverage, covered, population
 from tests.tables import assert_close, fit_long, generated, long, quietly
 
 TABLE = generated()
 FIT = fit_long(TABLE)
 INFERENCE = ["dimension_test", "permutation_test", "bootstrap"]
-
-
-def population(n_rows, n_cols, seed):
-    rng = np.random.default_rng(seed)
-    p = np.exp((rng.normal(size=(n_rows, 3)) * [0.5, 0.3, 0.08]) @ rng.normal(size=(3, n_cols)))
-    return p / p.sum()
 
 
 def test_dimension_test_is_malinvauds():
@@ -73,36 +68,11 @@ def test_an_effective_sample_size_stands_in_for_the_total():
     )
 
 
-def covered(ellipses, truth, mass):
-    """Whether each true point lies in its ellipse, once the true map is turned to match."""
-    x, y, major, minor, angle = ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
-    centres, weights = np.column_stack([x, y]), np.sqrt(mass.to_numpy())[:, None]
-    dx, dy = (
-        truth @ linalg.orthogonal_procrustes(weights * truth, weights * centres)[0] - centres
-    ).T
-    along, across = dx * np.cos(angle) + dy * np.sin(angle), dy * np.cos(angle) - dx * np.sin(angle)
-    return (along / major) ** 2 + (across / minor) ** 2 <= 1
-
-
 @pytest.mark.parametrize(("shape", "n"), [((6, 5), 2_000), ((12, 8), 5_000)])
 def test_ellipses_and_intervals_cover_the_population_as_often_as_they_claim(shape, n):
-    p, rng = population(*shape, seed=3), np.random.default_rng(0)
-    points, values = [], []
-    with quietly():
-        truth = polars_ca.fit_matrix(p, n_dims=2)
-        for _ in range(150):
-            fit = polars_ca.fit_matrix(rng.multinomial(n, p.ravel()).reshape(shape), n_dims=2)
-            boot = fit.bootstrap(299)
-            points.append(
-                covered(boot.ellipses(), dims(truth.coordinates()), fit.coordinates()["mass"])
-            )
-            value = pl.lit(truth.eigenvalues()["eigenvalue"][:2])
-            values += boot.eigenvalues().select(value.is_between("lower", "upper"))[:, 0].to_list()
-    print(
-        f"coverage {shape} n={n}: ellipses {np.mean(points):.3f}, intervals {np.mean(values):.3f}"
-    )
-    assert 0.92 <= np.mean(points) <= 0.98
-    assert 0.90 <= np.mean(values) <= 0.99
+    points, intervals = coverage(population(*shape), n, 150, 299)
+    assert 0.92 <= points <= 0.98
+    assert 0.90 <= intervals <= 0.99
 
 
 def test_mca_ellipses_cover_the_population():
@@ -112,7 +82,6 @@ def test_mca_ellipses_cover_the_population():
     for _ in range(30):
         fit = people[rng.integers(people.height, size=1_000)].ca.mca(pl.all(), n_dims=2)
         inside.append(covered(fit.bootstrap(99).ellipses(), truth, fit.columns()["mass"]))
-    print(f"coverage MCA: {np.mean(inside):.3f}")
     assert 0.92 <= np.mean(inside) <= 0.98
 
 

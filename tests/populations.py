@@ -1,0 +1,40 @@
+"""Generated populations, and how often the bootstrap's regions cover them."""
+
+import numpy as np
+import polars as pl
+from scipy import linalg
+
+import polars_ca
+from tests.oracles import dims
+from tests.tables import quietly
+
+
+def population(n_rows, n_cols, strengths=(0.5, 0.3, 0.08)):
+    rng = np.random.default_rng(3)
+    p = np.exp((rng.normal(size=(n_rows, 3)) * strengths) @ rng.normal(size=(3, n_cols)))
+    return p / p.sum()
+
+
+def covered(ellipses, truth, mass):
+    """Whether each true point lies in its ellipse, once the true map is turned to match."""
+    x, y, major, minor, angle = ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
+    centres, weights = np.column_stack([x, y]), np.sqrt(mass.to_numpy())[:, None]
+    turn, _ = linalg.orthogonal_procrustes(weights * truth, weights * centres)
+    dx, dy = (truth @ turn - centres).T
+    along, across = dx * np.cos(angle) + dy * np.sin(angle), dy * np.cos(angle) - dx * np.sin(angle)
+    return (along / major) ** 2 + (across / minor) ** 2 <= 1
+
+
+def coverage(p, n, n_samples, n_replicates):
+    """The share of points in their 95% ellipses, and of two eigenvalues in their intervals."""
+    rng, points, values = np.random.default_rng(0), [], []
+    with quietly():
+        truth = polars_ca.fit_matrix(p, n_dims=2)
+        value = pl.lit(truth.eigenvalues()["eigenvalue"][:2])
+        for seed in range(n_samples):
+            fit = polars_ca.fit_matrix(rng.multinomial(n, p.ravel()).reshape(p.shape), n_dims=2)
+            boot, ours = fit.bootstrap(n_replicates, seed), fit.coordinates()
+            same = truth.coordinates().join(ours, ["side", "label"], "semi", maintain_order="left")
+            points += list(covered(boot.ellipses(), dims(same), ours["mass"]))
+            values += list(boot.eigenvalues().select(value.is_between("lower", "upper"))[:, 0])
+    return np.mean(points), np.mean(values)
