@@ -91,7 +91,7 @@ def scree(
         base.mark_circle(color=ORANGE, opacity=1, size=36).encode(y="total:Q"),
     ]
     if width >= 30 * len(shares):
-        running = base.mark_text(dx=-5, dy=-11, font=FONT, fontSize=10, color=INK, style="ca-value")
+        running = base.mark_text(dx=-9, dy=-11, font=FONT, fontSize=10, color=INK, style="ca-value")
         digits = ".0%" if shares["total"][0] >= 0.05 else ".1%"
         layers.append(running.encode(y="total:Q", text=alt.Text("total:Q", format=digits)))
     reading = "Bars are shares; the line is their running total."
