@@ -1,11 +1,12 @@
 """`fit.report`: a fit's reading, charts, tables and diagnostics as one HTML page."""
 
 import os
+import warnings
 
 from polars_ca.api.report.fits import Summarised
 from polars_ca.api.report.outlines import outline
 from polars_ca.api.report.page import markup
-from polars_ca.errors import CAError
+from polars_ca.errors import CAError, CAWarning
 from polars_ca.files.atomic import replacing
 
 __all__ = ["write_report"]
@@ -18,5 +19,6 @@ def write_report(fit: Summarised, path: str | os.PathLike[str], title: str | Non
     """
     if not isinstance(title, str | None):
         raise CAError(f"`title` must be a string or None, not {title!r}.")
-    with replacing(path) as draft:
-        draft.write_text(markup(outline(fit), title), encoding="utf-8")
+    # A finished fit warns only of renaming a key, in frames that the reader never sees.
+    with replacing(path) as draft, warnings.catch_warnings(action="ignore", category=CAWarning):
+        draft.write_text(markup(outline(fit), title), encoding="utf-8", errors="replace")

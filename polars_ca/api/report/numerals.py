@@ -1,7 +1,11 @@
 """Numbers as a reader sees them."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
+
+import polars as pl
 
 Numeral: TypeAlias = Callable[[float], str]
 
@@ -19,8 +23,14 @@ def eigenvalue(value: float) -> str:
     return f"{value:.2e}" if 0 < value < 0.0001 else f"{value:.4f}"
 
 
-def percent(value: float) -> str:
-    return f"{value:z.1%}".replace("-", "−")
+def percent(value: float, decimals: int = 1) -> str:
+    return f"{value:z.{decimals}%}".replace("-", "−")
+
+
+def percent_among(shares: pl.Series) -> Numeral:
+    """Percentages with decimals enough to tell these apart, however small they all are."""
+    largest = max(shares.drop_nulls(), default=0) or 1
+    return partial(percent, decimals=max(1, -1 - math.floor(math.log10(largest))))
 
 
 def p_value(value: float) -> str:

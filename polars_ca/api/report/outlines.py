@@ -62,7 +62,8 @@ def _columns_alone(fit: fits.Simple) -> Report:
         sections.contributions(fit),
         Section("Tables", sections.points(fit)),
     ]
-    return _report(fit, _CA, _crossing(fit), [*_sizes(fit), *_inertia(fit)], parts)
+    name = _crossing(fit)
+    return _report(fit, _CA, name and f"Map of {name}", [*_sizes(fit), *_inertia(fit)], parts)
 
 
 def _grouped(fit: fits.Simple) -> Report:
@@ -100,6 +101,7 @@ def _multiple(fit: fits.Multiple) -> Report:
         "There is no biplot and no chart of residuals: they cross two variables, and this "
         "analysis sets each answer against all the others."
     )
+    shares = "Greenacre’s adjusted share counts only the association between variables."
     drawn = [
         Figure(fit.plot.map, "Map of the categories", "map"),
         Figure(fit.plot.variables, layout="map"),
@@ -108,7 +110,7 @@ def _multiple(fit: fits.Multiple) -> Report:
     parts = [
         sections.reading(fit),
         sections.maps(fit, *drawn, no_table),
-        sections.dimensions(fit, "Read Greenacre’s adjusted share: the raw one understates it."),
+        sections.dimensions(fit, shares),
         sections.contributions(fit),
         Section("Tables", [*listed, tables.points(fit, "column", "Categories")]),
     ]
@@ -196,6 +198,9 @@ def _report(
     # A finding has a line for each of its labels, and its message names them.
     found = fit.diagnostics().select("kind", "message").unique(maintain_order=True)
     findings = [(kind.replace("_", " ").capitalize(), message) for kind, message in found.rows()]
+    # A name with capitals of its own, such as pH, is left as it was written.
+    if title.partition(" ")[0].islower():
+        title = title[0].upper() + title[1:]
     return Report(method, title or method, facts, [p for p in parts if p.blocks], findings)
 
 

@@ -43,7 +43,7 @@ def dimensions(fit: Scaled, caption: str = "") -> Section:
     if not fit.n_dims:
         return Section("Dimensions", [])
     caption = f"Inertia measures how much association there is. {caption}".strip()
-    scree = Figure(partial(fit.plot.scree, top=10), layout="half")
+    scree = Figure(partial(fit.plot.scree, top=10, height=220), layout="half")
     return Section("Dimensions", [scree, tables.dimensions(fit, caption)])
 
 

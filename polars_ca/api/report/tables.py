@@ -10,7 +10,8 @@ from polars_ca.options import Side
 
 MOST_LINES = 30
 _MOST_SUPPLEMENTARY = 10
-_MOST_COLUMNS = 10
+_LETTERS_A_LINE = 96
+_LETTERS_A_HEADING = 8
 _MOST_DIMENSIONS = 10
 _FOLDS = 5
 
@@ -51,13 +52,10 @@ def points(fit: Mapped, side: Side, title: str) -> Table:
     """One side's leading points: mass, place and, where they exist, contribution and quality."""
     dims = _plane(fit)
     every = fit.coordinates().filter(side=pl.lit(side)).with_columns(claim="mass")
-    caption, chosen = "Mass is the point’s share of the total.", "heaviest"
+    caption, chosen = "Mass: the point’s share of the total.", "heaviest"
     if isinstance(fit, Scaled) and dims:
         every, chosen = _with_parts(every, fit, side), "largest contributors"
-        caption += (
-            " Coordinates are principal. Contribution is its share of a dimension, and quality"
-            " how much of the point the map shows."
-        )
+        caption += " Contribution: its share of a dimension. Quality: how much of it the map shows."
     most = pl.when("supplementary").then(_MOST_SUPPLEMENTARY).otherwise(MOST_LINES)
     place = pl.col("claim").rank("ordinal", descending=True).over("supplementary")
     shown = every.filter(place <= most)
@@ -68,14 +66,15 @@ def points(fit: Mapped, side: Side, title: str) -> Table:
         shown = shown.sort("supplementary", "claim", descending=[False, True], maintain_order=True)
 
     marked = pl.when("supplementary").then(pl.col("label") + " (supplementary)").otherwise("label")
-    columns = [_text("", shown.select(marked).to_series())]
+    columns = [_text("Label", shown.select(marked).to_series())]
     if every["variable"].n_unique() > 1:
-        columns.insert(0, _text("", shown["variable"]))
-    columns.append(_numbers("Mass", shown["mass"], numerals.percent))
-    columns += _on_plane(shown, dims, "Coordinate")
+        columns.insert(0, _text("Variable", shown["variable"]))
+    columns.append(_numbers("Mass", shown["mass"], numerals.percent_among(shown["mass"])))
+    place_heading = "Principal coordinate" if isinstance(fit, Scaled) else "Coordinate"
+    columns += _on_plane(shown, dims, place_heading)
     if "quality" in shown.columns:
         parts = shown.select(pl.col(f"part_{dim}").alias(dim) for dim in dims)
-        columns += _on_plane(parts, dims, "Contribution", numerals.percent)
+        columns += _on_plane(parts, dims, "Contribution", numerals.percent_among(parts["dim_1"]))
         columns.append(_numbers("Quality", shown["quality"], numerals.percent))
     return Table(title, caption, columns)
 
@@ -87,7 +86,7 @@ def counts(fit: Tabulated) -> Table:
     keys, values = wide[:n_keys], wide[n_keys:]
     totals = pl.DataFrame(values).sum_horizontal()
     lines = _largest(totals, MOST_LINES)
-    kept = _largest(pl.Series([column.sum() for column in values]), _MOST_COLUMNS)
+    kept = _largest(pl.Series([column.sum() for column in values]), _columns_on_paper(values))
     caption = "The table that was analysed."
     caption += _cut("largest", len(lines), len(totals), "rows")
     caption += _cut("largest", len(kept), len(values), "columns")
@@ -103,7 +102,7 @@ def variables(fit: Multiple) -> Table:
     role = shown["supplementary"].replace_strict({True: "supplementary", False: "active"})
     caption = "η² is the share of a dimension’s variance that the variable’s categories explain."
     caption += _cut("strongest", shown.height, every.height, "variables")
-    names = [_text("", shown["variable"]), _text("Role", role), _text("Measure", measure)]
+    names = [_text("Variable", shown["variable"]), _text("Role", role), _text("Measure", measure)]
     return Table("Variables", caption, [*names, *_on_plane(shown, dims)])
 
 
@@ -118,7 +117,11 @@ def constraints(fit: Canonical) -> Table:
         "above 10, it largely repeats the others."
     )
     caption += _cut("strongest", shown.height, every.height, "constraints")
-    columns = [_text("", names), *_on_plane(shown, dims, "Correlation"), *_measures(shown)]
+    columns = [
+        _text("Constraint", names),
+        *_on_plane(shown, dims, "Correlation"),
+        *_measures(shown),
+    ]
     return Table("Constraints", caption, columns)
 
 
@@ -148,7 +151,7 @@ def assignments(fit: Discriminant) -> Table:
 def key_text(value: object, absent: str = "(missing)") -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return absent if value is None else str(value)
+    return absent if value is None else str(value).strip() or "(blank)"
 
 
 def _plane(fit: Mapped) -> list[str]:
@@ -164,6 +167,15 @@ def _with_parts(every: pl.DataFrame, fit: Scaled, side: Side) -> pl.DataFrame:
     inertia = pl.sum_horizontal(pl.col(f"part_{dim}") * share for dim, share in shares)
     claim = pl.when("supplementary").then(pl.col("mass").fill_null(0)).otherwise(inertia)
     return every.hstack(parts).hstack(quality).with_columns(claim=claim)
+
+
+def _columns_on_paper(values: list[pl.Series]) -> int:
+    """How many of these fit across a printed page. Long headings wrap, and numbers do not."""
+    heading = min(max(len(column.name) for column in values), _LETTERS_A_HEADING)
+    number = len(numerals.amount(pl.DataFrame(values).to_numpy().max()))
+    if any((column % 1 > 0).any() for column in values):
+        number = max(number, len("0.1234"))
+    return _LETTERS_A_LINE // (max(heading, number) + 3)
 
 
 def _strongest(every: pl.DataFrame, dims: list[str]) -> pl.DataFrame:
