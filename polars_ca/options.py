@@ -7,6 +7,8 @@ from polars_ca.errors import CAError, unknown_name
 
 Side = Literal["row", "column"]
 Sides = Literal["row", "column", "both"]
+RowSide = Literal["row"]
+"""For fits that can place new rows only."""
 Nulls = Literal["drop", "label", "raise"]
 Aggregate = Literal["sum", "mean"]
 MCAMethod = Literal["indicator", "burt", "adjusted", "joint"]

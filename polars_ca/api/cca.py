@@ -11,11 +11,11 @@ from polars_ca import limits
 from polars_ca.api.base import ScaledFit
 from polars_ca.api.cca_residual import ResidualCA
 from polars_ca.api.fitting import check_n_dims
-from polars_ca.api.transforming import count_like, transform
+from polars_ca.api.transforming import as_lazy_as, count_like, transform
 from polars_ca.core.constrained import Regression, analyse_residuals, constrain, masses
 from polars_ca.core.constrained_design import design_of
 from polars_ca.errors import CAError, counted
-from polars_ca.findings import announce
+from polars_ca.findings import announce, warn
 from polars_ca.model.recipe import Column, Recipe
 from polars_ca.model.table import Table
 from polars_ca.model.terms import Terms
@@ -223,6 +223,11 @@ class CCA(ScaledFit):
         check_option("permute", permute, Permute)
         check_whole("permutations", permutations)
         check_whole("seed", seed, lowest=0)
+        if permute == "residuals":
+            # Harmless until now, which is why the fit did not warn of it.
+            for finding in self._findings:
+                if finding.kind == "uneven_sites":
+                    warn(finding.message)
         stratum = strata_of(strata, self._recipe, self._table.rows, self._terms)
         names, test = cca_anova.hypotheses(
             self._table.counts, self._regression, self._terms, by, permute
@@ -268,7 +273,7 @@ class CCA(ScaledFit):
         sites, findings = place_sites(fit, self._regression, new.table, terms)
         announce([*new.findings, *findings])
         placed = point_frames.one_side(fit, sites.showing(scores), side, scaling)
-        return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+        return as_lazy_as(data, placed)
 
     def table(self) -> pl.DataFrame:
         """The table of sites by species, wide.

@@ -10,14 +10,14 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.api.base import Fit, flip_signs
-from polars_ca.api.transforming import count_like
+from polars_ca.api.transforming import as_lazy_as, count_like
 from polars_ca.core.analysis import analyse
 from polars_ca.core.detrending import detrend, rare_species_weights, weighted_columns
 from polars_ca.errors import CAError
 from polars_ca.findings import announce
 from polars_ca.model.recipe import Column, Recipe
 from polars_ca.model.table import Table
-from polars_ca.options import Nulls, Side, Sides, check_whole
+from polars_ca.options import Nulls, RowSide, Side, Sides, check_option, check_whole
 from polars_ca.results import cells, dca_description, dca_ordination, distances, point_frames
 from polars_ca.results.dca_ordination import DetrendedOrdination
 from polars_ca.results.diagnostics import suspects
@@ -186,7 +186,7 @@ class DCA(Fit):
             check_whole("n_dims", n_dims, lowest=0)
         return distances.neighbors(self._ordination, side, k, 4 if n_dims is None else n_dims)
 
-    def transform(self, data: Any) -> Any:
+    def transform(self, data: Any, side: RowSide = "row") -> Any:
         """Place new sites at the mean of their species. The result has the shape of `rows()`.
 
         A LazyFrame gives a LazyFrame. Unseen species are left out, with a warning.
@@ -195,11 +195,12 @@ class DCA(Fit):
         >>> dca_fit.transform(new)["supplementary"].item()
         True
         """
-        new = count_like(self._recipe, data, "row")
+        check_option("side", side, RowSide)
+        new = count_like(self._recipe, data, side)
         sites, findings = dca_ordination.place_sites(self._ordination, new.table)
         announce([*new.findings, *findings])
         placed = dca_ordination.one_side(self._ordination, sites, "row")
-        return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+        return as_lazy_as(data, placed)
 
     def flip(self, *dims: int) -> Self:
         """The same fit with these axes run from their other end. The direction has no meaning.

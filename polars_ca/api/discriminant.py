@@ -11,6 +11,7 @@ import polars as pl
 from polars_ca.api.fitting import check_n_dims
 from polars_ca.api.mca import active_variables
 from polars_ca.api.table_fit import TableFit
+from polars_ca.api.transforming import as_lazy_as
 from polars_ca.arrays import Indices
 from polars_ca.errors import CAError, counted
 from polars_ca.findings import announce
@@ -18,7 +19,7 @@ from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, Recipe
 from polars_ca.model.table import Table
-from polars_ca.options import Scaling, check_option, check_whole
+from polars_ca.options import RowSide, Scaling, check_option, check_whole
 from polars_ca.results import discriminant as assignment
 from polars_ca.results import point_frames, reading
 from polars_ca.results.diagnostics import suspects
@@ -61,14 +62,15 @@ class DiscriminantCA(TableFit):
         group = group.alias(f"{group.name}_key") if group.name in keys.columns else group
         return self._placed(replace(self._answers, keys=keys.hstack([group])), scaling)
 
-    def transform(self, data: Any, *, scaling: Scaling = "principal") -> Any:
+    def transform(self, data: Any, side: RowSide = "row", scaling: Scaling = "principal") -> Any:
         """Place new records among the groups. Answers that the fit never saw are left out.
 
         >>> survey.ca.discriminant(["drink", "meal"], "region").transform(survey.head(3)).height
         3
         """
+        check_option("side", side, RowSide)
         check_option("scaling", scaling, Scaling)
-        return _like(data, self._placed(self._recoded(data, self._codebook), scaling))
+        return as_lazy_as(data, self._placed(self._recoded(data, self._codebook), scaling))
 
     def predict(self, data: Any) -> Any:
         """One row for each record, in input order: the nearest group, and the `distance` to it.
@@ -79,7 +81,7 @@ class DiscriminantCA(TableFit):
         new = self._recoded(data, replace(self._codebook, weight=None, id=()))
         nearest, distance = assignment.assign(self._ordination, new)
         predicted = assignment.group_key(self._ordination, nearest)
-        return _like(data, frame({"predicted": predicted, "distance": distance}))
+        return as_lazy_as(data, frame({"predicted": predicted, "distance": distance}))
 
     def confusion(self, folds: int | None = None, seed: int = 0) -> pl.DataFrame:
         """One row for each `actual` and `predicted` group, with the records' weight `n`.
@@ -129,10 +131,6 @@ class DiscriminantCA(TableFit):
             f"{counted(answers.n_active, 'variable')}, from {answers.keys.height:,} records",
             f"total inertia {fit.total_inertia[0]:.4g}, {counted(self.n_dims, 'dimension')} kept",
         ]
-
-
-def _like(data: Any, result: pl.DataFrame) -> pl.DataFrame | pl.LazyFrame:
-    return result.lazy() if isinstance(data, pl.LazyFrame) else result
 
 
 def discriminant(

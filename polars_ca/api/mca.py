@@ -11,13 +11,14 @@ import numpy as np
 import polars as pl
 
 from polars_ca.api.fitting import check_n_dims
+from polars_ca.api.transforming import as_lazy_as
 from polars_ca.api.unconstrained import UnconstrainedFit
 from polars_ca.arrays import Counts
 from polars_ca.errors import CAError, counted, first_few
 from polars_ca.findings import announce
 from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.recipe import Column, name_of
-from polars_ca.options import MCAMethod, Nulls, Scaling, Side, Sides, check_option
+from polars_ca.options import MCAMethod, Nulls, RowSide, Scaling, Side, Sides, check_option
 from polars_ca.results import (
     bootstrap,
     inference,
@@ -114,19 +115,20 @@ class MCA(UnconstrainedFit):
         n = effective_n or self._answers.sample_size
         return multiple.v_tests(self._ordination, self._survey, self._answers, n)
 
-    def transform(self, data: Any, *, scaling: Scaling = "principal") -> Any:
+    def transform(self, data: Any, side: RowSide = "row", scaling: Scaling = "principal") -> Any:
         """Place new records, as `rows()` does. Answers that the fit never saw are left out.
 
         >>> survey.ca.mca(["drink", "meal"]).transform(survey.head(3)).height
         3
         """
+        check_option("side", side, RowSide)
         check_option("scaling", scaling, Scaling)
         new, findings = recode(source_of(data), self._codebook, self._answers)
         announce(findings)
         fit, active = self._ordination, records.same_records(new, self._answers)
         cloud = records.record_cloud(fit, new, fit.n[0], self._survey.record_spread, active=active)
         placed = point_frames.one_side(fit, cloud, "row", scaling)
-        return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+        return as_lazy_as(data, placed)
 
     def bootstrap(self, n: int = 999, seed: int = 0) -> Bootstrap:
         """Refit `n` samples of the records, for ellipses around the categories.

@@ -29,7 +29,7 @@ def transform(fit: Ordination, recipe: Recipe, data: Any, side: Side, scaling: S
     announce([*new.findings, *findings])
     by = group_keys(new.table.groups, new.table.points(side).group)
     placed = point_frames.one_side(fit, cloud, side, scaling, by)
-    return placed.lazy() if isinstance(data, pl.LazyFrame) else placed
+    return as_lazy_as(data, placed)
 
 
 def _in_engine(
@@ -61,3 +61,8 @@ def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
     if recipe.layout == "wide":
         return count_wide(source, recipe.row, None, recipe.by, recipe.aggregate, recipe.nulls)
     return count_records(source, recipe)
+
+
+def as_lazy_as(data: Any, result: pl.DataFrame) -> pl.DataFrame | pl.LazyFrame:
+    """For results that had to be computed at once."""
+    return result.lazy() if isinstance(data, pl.LazyFrame) else result

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, rescaled
 from polars_ca.core.analysis import Analysis
 from polars_ca.core.detrending_segments import detrended, segment_of
 from polars_ca.core.detrending_turnover import Sites, in_turnover_units, squared
@@ -47,9 +47,7 @@ def rare_species_weights(counts: Counts) -> Vector:
 def weighted_columns(counts: Counts, weights: Vector) -> Counts:
     if isinstance(counts, np.ndarray):
         return counts * weights
-    weighted = counts.copy()
-    weighted.data *= weights[weighted.indices]
-    return weighted
+    return rescaled(counts, np.ones(counts.shape[0]), weights)
 
 
 def detrend(counts: Counts, plain: Analysis, n_segments: int, cycles: int) -> Detrended:

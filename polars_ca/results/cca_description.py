@@ -10,8 +10,9 @@ from polars_ca.errors import first_few
 from polars_ca.model.terms import Terms
 from polars_ca.results import cca_frames
 from polars_ca.results.cca_ordination import CanonicalOrdination
-from polars_ca.results.gradient_text import ends, topics
+from polars_ca.results.gradient_text import ends
 from polars_ca.results.ordination import Ordination
+from polars_ca.results.sentences import as_frame
 
 _INFLATED = 10
 
@@ -42,7 +43,7 @@ def describe(fit: CanonicalOrdination, regression: Regression, terms: Terms) -> 
             "A constraint grows along its arrow, and species far along it occur where it is high. "
             "Any constraints give some axes: `anova()` tests whether these beat chance."
         )
-    return topics(lines)
+    return as_frame(list(lines.items()))
 
 
 def describe_residual(fit: Ordination) -> pl.DataFrame:
@@ -52,7 +53,7 @@ def describe_residual(fit: Ordination) -> pl.DataFrame:
         lines[f"dimension {k + 1}"] = (
             f"Dimension {k + 1} holds {value**2 / total:.1%} of that inertia. {ends(fit, k)}"
         )
-    return topics(lines)
+    return as_frame(list(lines.items()))
 
 
 def _inertia(regression: Regression) -> str:

@@ -5,14 +5,17 @@ from __future__ import annotations
 import polars as pl
 
 from polars_ca.results.dca_ordination import DetrendedOrdination, eigenvalues
-from polars_ca.results.gradient_text import ends, topics
+from polars_ca.results.gradient_text import ends
+from polars_ca.results.sentences import as_frame
 
 _SHORT, _FULL_TURNOVER = 3, 4
 
 
 def describe(fit: DetrendedOrdination) -> pl.DataFrame:
     if fit.n_dims == 0:
-        return topics({"gradient": "All sites have one species profile: there is no gradient."})
+        return as_frame(
+            [("gradient", "All sites have one species profile, so there is no gradient.")]
+        )
     axes = eigenvalues(fit)
     lines = {"gradient": _gradient(axes["axis_length"][0])}
     for dim, eigenvalue, _, length in axes.head(2).iter_rows():
@@ -24,7 +27,7 @@ def describe(fit: DetrendedOrdination) -> pl.DataFrame:
         "A species lies at its optimum, and a site at the mean of its species. A species rises and "
         f"falls over about {_FULL_TURNOVER} SD. The eigenvalues do not add up to the inertia."
     )
-    return topics(lines)
+    return as_frame(list(lines.items()))
 
 
 def _gradient(length: float | None) -> str:

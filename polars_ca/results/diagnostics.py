@@ -78,7 +78,8 @@ def outliers(fit: Ordination, table: Table) -> Iterator[Finding]:
             dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))
             message = (
                 f"One light {side} makes most of a dimension ({dims}): {{}}. The map shows that "
-                "outlier rather than the table. Make it supplementary, or pool it with another."
+                "outlier rather than the table. Pool it with another, filter it out or, in `fit`, "
+                "make it supplementary."
             )
             yield table.finding("outlier", side, np.asarray(dominant.any(axis=1)), message)
 

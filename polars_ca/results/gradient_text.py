@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import polars as pl
 
 from polars_ca.errors import first_few
 from polars_ca.results.ordination import Ordination
@@ -22,7 +21,3 @@ def ends(fit: Ordination, axis: int) -> str:
         for order in [np.argsort(-side, kind="stable")]
     )
     return f"It runs from {low} at the low end to {high} at the high end."
-
-
-def topics(lines: dict[str, str]) -> pl.DataFrame:
-    return pl.DataFrame({"topic": list(lines), "text": list(lines.values())})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import polars as pl
@@ -149,7 +150,7 @@ class Ordination:
         standard = scalings.per_value(principal, self.of_points(self.kept_values, cloud))
         return replace(cloud, mass=totals / np.where(n > 0, n, np.nan), standard=standard)
 
-    def rotated(self, rotation: Matrix) -> Ordination:
+    def rotated(self, rotation: Matrix) -> Self:
         """Turned further by (dims, dims), or by (groups, dims, dims)."""
         shape = (len(self.n), self.n_dims, self.n_dims)
         combined = rotation if self.rotation is None else self.rotation @ rotation

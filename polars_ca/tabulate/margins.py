@@ -17,8 +17,9 @@ PLAIN_TOTAL_NAMES = ["total", "totals", "grand total", "sum", "all", "net", "ove
 """The names looked for among rows that stay in their engine."""
 
 _TOTALS = r"(grand|sub|row|col|column)?[ _-]?(totals?|sum|totale|totaal|gesamt|summe|insgesamt)"
-_NAME = rf"(?i)^[\W_]*({_TOTALS}|all|net|overall)([\W_]|$)|(?i)[\W_](total|net)[\W_]*$"
-_SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS})[\W_]*|NET\b.*)")
+_BASES = r"((un)?weighted )?(base|sample size)( n| size)?"
+_NAME = rf"(?i)^[\W_]*({_TOTALS}|all|net|overall|{_BASES})([\W_]|$)|(?i)[\W_](total|net)[\W_]*$"
+_SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS}|{_BASES})[\W_]*|NET\b.*)")
 _NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
 
 
@@ -39,7 +40,7 @@ def without_margins(table: Table, pooled: Side | None = None) -> tuple[Table, li
             findings.append(table.finding("margin", side, margin, message))
         if suspect.any():
             message = (
-                f"The {side} {{}} is named like a total but is not the sum of the others, so it "
+                f"The {side} {{}} is named like a total or a base but is not the sum of the others, so it "
                 "was kept. If it is a total, filter it out or make it supplementary."
             )
             findings.append(table.finding("suspected_margin", side, suspect, message))

@@ -130,6 +130,8 @@ def test_a_brand_with_a_totals_name_is_kept():
     assert renamed("All").rows().height == 7
     with pytest.warns(CAWarning, match="named like a total"):
         assert renamed("Total").rows().height == 7
+    with pytest.warns(CAWarning, match="or a base"):
+        renamed("Unweighted base")
 
 
 def test_a_supplementary_total_stays_at_the_centre():
