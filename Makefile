@@ -1,0 +1,51 @@
+# Every target sets up what it needs. PYTHON is any Python from 3.11 on.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PYTEST_OPTIONS ?= -q -n 2 --dist loadgroup
+
+.PHONY: demo test test-spark test-lowest test-install lint bench docs
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+demo: $(VENV)/.core
+	$(BIN)/python examples/authorship.py
+
+test: $(VENV)/.with-test
+	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+
+test-spark: $(VENV)/.with-test $(VENV)/.with-test-spark
+	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py
+
+# The same tests, with each dependency at exactly its lower bound.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install -q -c .venv-lowest/constraints.txt -e ".[test]"
+	.venv-lowest/bin/python -m pytest $(PYTEST_OPTIONS)
+
+test-install:
+	PYTHON=$(PYTHON) bash .ci/install-check
+
+lint: $(VENV)/.with-test $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# BENCH="events sparse" runs some alone.
+bench: $(VENV)/.with-bench
+	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+docs: $(VENV)/.with-test
+	$(BIN)/python examples/gallery.py
+	$(BIN)/python examples/api_reference.py
