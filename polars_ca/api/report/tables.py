@@ -15,20 +15,21 @@ _LETTERS_A_HEADING = 8
 _MOST_DIMENSIONS = 10
 _FOLDS = 5
 
-_MEASURES: dict[str, tuple[str, Numeral]] = {
-    "n": ("Total", numerals.amount),
-    "n_rows": ("Rows", numerals.amount),
-    "n_cols": ("Columns", numerals.amount),
-    "total_inertia": ("Inertia", numerals.eigenvalue),
-    "cramers_v": ("Cramér’s V", numerals.decimal),
-    "p_value": ("p-value", numerals.p_value),
-    "eigenvalue": ("Eigenvalue", numerals.eigenvalue),
-    "share": ("Share", numerals.percent),
-    "cumulative_share": ("Running total", numerals.percent),
-    "greenacre_share": ("Adjusted share", numerals.percent),
-    "decorana_value": ("Before rescaling", numerals.eigenvalue),
-    "axis_length": ("Length (SD)", numerals.decimal),
-    "vif": ("VIF", "{:,.1f}".format),
+_HEADINGS: dict[Numeral, dict[str, str]] = {
+    numerals.amount: {"n": "Total", "n_rows": "Rows", "n_cols": "Columns"},
+    numerals.decimal: {"cramers_v": "Cramér’s V", "axis_length": "Length (SD)"},
+    "{:,.1f}".format: {"vif": "VIF"},
+    numerals.p_value: {"p_value": "p-value"},
+    numerals.eigenvalue: {
+        "total_inertia": "Inertia",
+        "eigenvalue": "Eigenvalue",
+        "decorana_value": "Before rescaling",
+    },
+    numerals.percent: {
+        "share": "Share",
+        "cumulative_share": "Running total",
+        "greenacre_share": "Adjusted share",
+    },
 }
 
 
@@ -204,9 +205,10 @@ def _numbers(heading: str, values: pl.Series, numeral: Numeral, under: str = "")
 
 def _measures(frame: pl.DataFrame) -> list[Column]:
     return [
-        _numbers(heading, frame[name], numeral)
-        for name, (heading, numeral) in _MEASURES.items()
-        if name in frame.columns and frame[name].count()
+        _numbers(headings[values.name], values, numeral)
+        for values in frame.get_columns()
+        for numeral, headings in _HEADINGS.items()
+        if values.name in headings and values.count()
     ]
 
 
