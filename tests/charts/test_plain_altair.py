@@ -11,6 +11,7 @@ import pytest
 import polars_ca
 from polars_ca import CAError, charts
 from tests.charts.generated import scattered, tracker
+from tests.oracles import ROOT
 
 ROW, COL, JOINED = "brand.name[0]", 'it\'s "x" <i>\\', "品牌 ['a'] \"b\" \\"
 ROWS = ["a.b[0]", 'say "hi"', "</script><b>bold</b>", "back\\slash's", "constructor"]
@@ -103,7 +104,9 @@ def test_charts_save_as_pictures(readership, tmp_path, suffix, start):
 
 def test_fitting_does_not_load_altair():
     code = "import sys, polars_ca; polars_ca.fit_matrix([[3, 1], [1, 3]]); print(*sys.modules)"
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    )
     assert "altair" not in run.stdout.split()
 
 
