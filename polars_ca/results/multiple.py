@@ -67,8 +67,10 @@ def solve_categories(
     chance = np.maximum(1 / (answers.n_active * np.where(totals > 0, all_mass, np.nan)) - 1, 0)
     record_spread = Spread(covariance, float(mass[inside] @ chance[over][inside]))
 
-    # A copy of an active variable lands on it; joint CA fits cross-tables directly instead.
-    divisor = solved.singular_values if method == "joint" else covariance.diagonal()
+    # The corrections take out a variable's association with itself, and a supplementary one has
+    # none: its principal coordinates are its means, as they are in the Burt table.
+    values = solved.singular_values[: standard.shape[1]]
+    divisor = values**2 if method == "indicator" else values
     extra_distance = chance if method == "indicator" else burt_distance
     cloud = Cloud(
         points,

@@ -32,8 +32,11 @@ def of_table(
     if fit.n_dims == 0:
         return sentences.as_frame([_INDEPENDENT])
     summary = table_summary(fit, np.array([not reasons]), effective_n).row(0, named=True)
-    v, p_value = summary["cramers_v"], summary["p_value"]
-    size = f"The association is {sentences.strength(v)} (Cramér's V = {v:.2f})"
+    correlation, p_value = fit.singular_values[0, 0], summary["p_value"]
+    size = (
+        f"The association is {sentences.strength(correlation)} (canonical correlation "
+        f"{correlation:.2f}, Cramér's V {summary['cramers_v']:.2f})"
+    )
     if reasons:
         opening = f"{size}. It cannot be tested against chance, because {reasons[0]}."
         return sentences.as_frame([("association", opening), *_table_body(fit, table, None)])
@@ -71,9 +74,13 @@ def _table_body(fit: Ordination, table: Table, sample_size: float | None) -> Ite
     expected = fit.n[0] * np.outer(r, c)
     eligible = _beyond_chance(observed / fit.n[0], r, c, sample_size)
     searched_all = observed.size == fit.rows.points.active.sum() * fit.columns.points.active.sum()
-    note = "" if searched_all else f", among the {_SEARCHED_POINTS:,} heaviest of each side"
     names = table.rows.names.filter(rows), table.columns.names.filter(cols)
-    yield from sentences.departures(observed, expected, eligible, *names, note)
+    yield from sentences.departures(observed, expected, eligible, *names)
+    if not searched_all:
+        yield (
+            "search",
+            f"Only the {_SEARCHED_POINTS:,} heaviest rows and columns were searched for these.",
+        )
     yield from sentences.poorly_shown(fit)
     yield from ((found.kind, found.message) for found in suspects(fit, table) if found.warns)
     yield from sentences.arch(fit)
@@ -136,7 +143,9 @@ def of_survey(fit: Ordination, survey: Survey, answers: Answers) -> pl.DataFrame
         said.append(sentences.map_share(eigenvalues["share"].to_numpy(), "the inertia"))
     else:
         adjusted = eigenvalues["greenacre_share"].to_numpy()
-        said.append(sentences.map_share(adjusted, "the association between variables"))
+        topic, text = sentences.map_share(adjusted, "the association between variables")
+        raw = " These are Greenacre's shares; the raw ones on the axes understate them."
+        said.append((topic, text if survey.method == "adjusted" else text + raw))
     said += [sentences.opposition(fit, dim) for dim in range(min(fit.n_dims, 2))]
 
     over = ~answers.categories.supplementary

@@ -29,10 +29,10 @@ def p_phrase(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
-def strength(cramers_v: float) -> str:
-    """Cohen's conventional steps."""
+def strength(correlation: float) -> str:
+    """Cohen's conventional steps. Cramér's V would not do: it shrinks as a table grows."""
     steps = ((0.5, "strong"), (0.3, "moderate"), (0.1, "weak"))
-    return next((word for floor, word in steps if cramers_v >= floor), "very weak")
+    return next((word for floor, word in steps if correlation >= floor), "very weak")
 
 
 def map_share(shares: Matrix, of_what: str = "the association") -> Sentence:
@@ -76,7 +76,6 @@ def departures(
     eligible: Mask,
     row_names: pl.Series,
     col_names: pl.Series,
-    note: str = "",
 ) -> Iterator[Sentence]:
     """The cells that add most to χ², in each direction."""
     residuals = np.where(eligible, (observed - expected) / np.sqrt(expected), 0).ravel()
@@ -90,7 +89,7 @@ def departures(
                 (
                     f"{row_names[i]!r} goes with {col_names[j]!r} "
                     f"{abs(observed[i, j] / expected[i, j] - 1):,.0%} {word} than expected "
-                    f"({_figure(observed[i, j])} against {_figure(expected[i, j])}){note}."
+                    f"({_figure(observed[i, j])} against {_figure(expected[i, j])})."
                 ),
             )
 

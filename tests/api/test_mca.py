@@ -50,6 +50,13 @@ def test_each_method_matches_mjca(name, method):
             assert_allclose(eigenvalues["greenacre_share"], case["adjusted"]["shares"], **close)
 
 
+@pytest.mark.parametrize("method", ["burt", "adjusted"])
+def test_supplementary_categories_match_mjca(method):
+    data, expected = r_case("mjca_supplementary_generated")
+    ours = dims(data.ca.mca(ACTIVE, method=method, n_dims=2, supplementary="region").columns())
+    assert_allclose(ours * axis_signs(ours, expected[method]), expected[method], **EXACT)
+
+
 @pytest.mark.parametrize("name", ["mca_generated", "mca_tea"])
 def test_mca_matches_factominer(name):
     data, expected = r_case(name)

@@ -61,6 +61,8 @@ store("mjca_subset_generated", survey, c(by_method(methods, kept, subsetcat = ke
 
 panel <- cbind(survey, region = answer(3), age = round(45 + 9 * traits[, 1] + 5 * rnorm(240)))
 weight <- sample(1:4, 240, replace = TRUE)
+store("mjca_supplementary_generated", panel[1:6], lapply(methods[2:3], function(lambda)
+  unname(mjca(panel[1:6], lambda = lambda, nd = 2, supcol = 6)$colpcoord[, 1:2])))
 multiple <- MCA(panel, ncp = 4, quali.sup = 6, quanti.sup = 7, row.w = weight, graph = FALSE)
 store("mca_generated", cbind(panel, weight), list(
   active = names(survey), eigenvalues = unname(multiple$eig[, 1]), eta2 = unname(multiple$var$eta2),

@@ -15,8 +15,9 @@ def said(fit, topic):
 
 def test_the_readership_table_in_words():
     fit = published("readership")[0].ca.fit("education", "readership", "n")
-    assert "weak (Cramér's V = 0.20) and unlikely to be chance (χ² = 26.0 on 8" in said(
-        fit, "association"
+    assert (
+        "weak (canonical correlation 0.27, Cramér's V 0.20) and unlikely to be chance (χ² = 26.0"
+        in said(fit, "association")
     )
     assert "85% on dimension 1 and 15% on dimension 2" in said(fit, "map")
     assert re.search(
