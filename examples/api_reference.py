@@ -18,8 +18,8 @@ PLOTS = [getattr(plots, name) for name in plots.__all__]
 INTRODUCTION = """# API reference
 
 Written from the docstrings by `make docs`; `help()` shows them with runnable examples. Each
-`polars_ca.X(df, ...)` that takes a frame is also `df.ca.X(...)`. The [glossary](glossary.md) defines
-the result columns, and [charts](charts.md) the chart options.
+`polars_ca.X(df, ...)` that takes a frame is also `df.ca.X(...)`. The [glossary](glossary.md)
+defines the result columns, and [charts](charts.md) the chart options.
 """
 
 

@@ -46,7 +46,8 @@ def main(out: Path = Path("build")) -> None:
         fit.cells().filter(row_label=f"{brand} · 2026").sort("indexed_residual").row(-1, named=True)
     )
     print(
-        f"{brand} moved most ({moved:.2f}); no other moved more than {moves['moved'].sort()[-2]:.2f}."
+        f"{brand} moved most ({moved:.2f}); "
+        f"no other moved more than {moves['moved'].sort()[-2]:.2f}."
     )
     print(f"It is now {latest['indexed_residual']:.0%} more {latest['col_label']} than average.")
 

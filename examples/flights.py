@@ -55,7 +55,8 @@ def main(out: Path = Path("build")) -> None:
     )
     airline, moved = both.select("airline", moved=shift.sqrt()).sort("moved").row(-1)
     print(
-        f"Of {everything.select(pl.len()).collect().item():,} flights, December's moved {airline} most ({moved:.2f})."
+        f"Of {everything.select(pl.len()).collect().item():,} flights, "
+        f"December's moved {airline} most ({moved:.2f})."
     )
 
 

@@ -48,8 +48,8 @@ def test_the_readme_lists_every_page():
 
 def test_the_glossary_defines_every_result_column():
     methods = (
-        "summary eigenvalues tidy rows columns cells distances neighbors diagnostics describe merges "
-        "cluster variables confusion arrows correlations vif anova"
+        "summary eigenvalues tidy rows columns cells distances neighbors diagnostics describe "
+        "merges cluster variables confusion arrows correlations vif anova"
     )
     with quietly():
         fits = [KINDS[kind][0]() for kind in ("ca", "mca", "discriminant", "cca", "dca")]

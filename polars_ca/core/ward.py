@@ -9,7 +9,7 @@ _CENTRES, _SWEEPS = 2_000, 5
 
 
 def ward(squared: Matrix, mass: Vector) -> tuple[Indices, Vector]:
-    """A point of each of the two clusters merged at each step, and the inertia lost, cheapest first.
+    """A point of each cluster merged at each step, and the inertia lost, cheapest first.
 
     Follows chains of nearest neighbours, overwriting the `squared` distances.
     """
@@ -57,7 +57,7 @@ def natural_cut(lost: Vector) -> int:
 
 
 def condensed(points: Matrix, mass: Vector) -> tuple[Matrix, Vector, Indices]:
-    """Many points as a few thousand weighted centres, by seeded k-means: centres, masses, owners."""
+    """Many points as a few thousand centres, by seeded k-means: centres, masses, owners."""
     from scipy.spatial import KDTree
 
     mass = np.maximum(mass, 1e-100)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -95,7 +95,7 @@ def _repeated(headings: Sequence[str]) -> list[str]:
 def _under_groups(headings: Sequence[str], groups: Sequence[str]) -> list[str]:
     """Join a two-row header, in which a group's name stands over its first column only."""
     padded = ["", *groups[1:], *[""] * len(headings)]
-    spread = accumulate(padded, lambda last, group: group or last)
+    spread: Iterator[str] = accumulate(padded, lambda last, group: group or last)
     return [
         f"{group} {heading}".strip() if heading else ""
         for heading, group in zip(headings, spread, strict=False)

@@ -53,7 +53,7 @@ def cross_products(source: Source, recipe: Recipe, roles: Roles) -> CrossProduct
         raise CAError(
             "`collect_rows=False` cannot be combined with `by`, `supplementary_rows` or "
             "`subset_rows`, which need the rows here.",
-            "filter the data to the rows that should shape the axes; `transform` places any others.",
+            "filter the data to the rows that should shape the axes; `transform` places the rest.",
         )
     plan = plan_for(source, recipe)
     checks = plan.checks()

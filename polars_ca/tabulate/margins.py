@@ -40,8 +40,9 @@ def without_margins(table: Table, pooled: Side | None = None) -> tuple[Table, li
             findings.append(table.finding("margin", side, margin, message))
         if suspect.any():
             message = (
-                f"The {side} {{}} is named like a total or a base but is not the sum of the others, so it "
-                "was kept. If it is a total, filter it out or make it supplementary."
+                f"The {side} {{}} is named like a total or a base but is not the sum of the "
+                "others, so it was kept. If it is a total, filter it out or make it "
+                "supplementary."
             )
             findings.append(table.finding("suspected_margin", side, suspect, message))
     return table.take(*keep), findings

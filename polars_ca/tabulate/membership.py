@@ -13,7 +13,7 @@ from polars_ca.tabulate.records import Records
 
 
 def with_groups(records: Records) -> tuple[Records, pl.Series, Indices]:
-    """Take the last variable as the group: the records that have one, the groups, and whose is whose."""
+    """Take the last variable as the group: records that have one, groups, and whose is whose."""
     *levels, groups = records.levels
     *codes, membership = records.codes
     usable = groups.is_not_null().to_numpy() & (np.bincount(membership, records.weights) > 0)

@@ -23,7 +23,10 @@ def stacked(tables):
 
 
 DATA = stacked(TABLES)
-FRAMES = "coordinates contributions cos2 tidy rows columns eigenvalues summary table cells distances neighbors"
+FRAMES = (
+    "coordinates contributions cos2 tidy rows columns eigenvalues summary table cells "
+    "distances neighbors"
+)
 
 
 @pytest.mark.parametrize("batched", [True, False])

@@ -1,4 +1,4 @@
-"""`make bench`, or `python -m tests.benchmarks NAME...` for some alone. Fails on a missed target."""
+"""`make bench`, or `python -m tests.benchmarks NAME...` for some. Fails on a missed target."""
 
 import platform
 import sys

@@ -24,5 +24,6 @@ def main():
             values = polars_ca.fit_matrix(p).eigenvalues()["eigenvalue"][:3].round(4).to_list()
         points, intervals = coverage(p, n, 400, 499)
         print(
-            f"      {shape}, n={n}, eigenvalues {values}: ellipses {points:.1%}, intervals {intervals:.1%}"
+            f"      {shape}, n={n}, eigenvalues {values}: "
+            f"ellipses {points:.1%}, intervals {intervals:.1%}"
         )
