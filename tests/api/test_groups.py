@@ -33,7 +33,7 @@ FRAMES = (
 @pytest.mark.parametrize(
     "options",
     [{}, {"n_dims": 1}, {"supplementary_rows": "r000"}, {"subset_cols": pl.col("col") != "c001"}],
-    ids=str,
+    ids=" ".join,
 )
 def test_each_group_equals_its_own_fit(options, batched):
     with patch("polars_ca.core.stacks.suits_plain_svd", return_value=batched):
