@@ -20,7 +20,7 @@ $(VENV)/.with-%: pyproject.toml | $(BIN)/python
 demo: $(VENV)/.core
 	$(BIN)/python examples/authorship.py
 
-test: $(VENV)/.with-test
+test: $(VENV)/.with-test $(VENV)/.with-dask
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
 
 test-spark: $(VENV)/.with-test $(VENV)/.with-test-spark
