@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from polars_ca.arrays import Matrix, Vector
 from polars_ca.core.lanczos import NotConvergedError, leading_eigenvectors
 from polars_ca.core.orientation import orient, through_last_tie
 from polars_ca.core.residuals import Residuals, cross_product_operator, cross_products, row_blocks
+from polars_ca.threads import in_threads, slices
 
 Solver: TypeAlias = Literal["svd", "gram", "qr", "lanczos"]
 UnitAxes: TypeAlias = Callable[[int], tuple[Matrix, Matrix]]
@@ -19,6 +21,8 @@ ZERO = 1e-12
 """Singular values up to this are rounding error; the largest possible is 1."""
 
 _SVD_WORK = 3_000_000
+_UNTHREADED_BLAS_CELLS = 4_000  # LAPACK works through a stack of such tables on one core
+_CELLS_PER_THREAD = 50_000
 _GRAM_RANGE = 1e-6  # cross-products keep ten digits of eigenvalues down to this ratio
 _LANCZOS_DIMS = 600
 _LANCZOS_PRODUCTS = 20_000
@@ -82,6 +86,17 @@ def decompose(
 
 def decompose_stack(residuals: Matrix, k: int) -> tuple[Matrix, Matrix, Matrix]:
     """All values and the first `k` axes of (tables, rows, cols); zeros past a table's rank."""
+    n_rows, n_cols = residuals.shape[1:]
+    if len(residuals) > 1 and n_rows * n_cols <= _UNTHREADED_BLAS_CELLS:
+        step = _CELLS_PER_THREAD // (n_rows * n_cols)
+        pieces = [residuals[piece] for piece in slices(len(residuals), step)]
+        done = in_threads(partial(_decompose_stack, k=k), pieces)
+        values, left, right = (np.concatenate(parts) for parts in zip(*done, strict=True))
+        return values, left, right
+    return _decompose_stack(residuals, k)
+
+
+def _decompose_stack(residuals: Matrix, k: int) -> tuple[Matrix, Matrix, Matrix]:
     left, values, right_t = np.linalg.svd(residuals, full_matrices=False)
     values[values <= ZERO] = 0
     left, right = orient(values, left, right_t.swapaxes(1, 2), k)

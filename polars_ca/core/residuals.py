@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from polars_ca.arrays import Counts, Matrix, Sparse, Vector, rescaled
+from polars_ca.threads import n_threads
 
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
@@ -119,7 +119,7 @@ def cross_product_operator(residuals: Residuals) -> Iterator[Operator]:
         return result
 
     # BLAS threads spin while they wait, which starves the sparse products.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(os.cpu_count()) as pool:
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(n_threads()) as pool:
         yield apply
 
 

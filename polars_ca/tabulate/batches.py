@@ -6,6 +6,8 @@ import polars as pl
 
 # The first batch is small because all its labels are new, and new labels are the slow ones.
 _FIRST, _USUAL = 16_384, 1_000_000
+_LARGEST_SLICE = 4_000_000  # of a frame that is in memory anyway
+_GROWTH = 8
 _RECORDS_PER_LABEL = 4
 
 
@@ -19,6 +21,7 @@ def rebatched(
         while held.height >= size:
             yield held.head(size)
             held = held.slice(size)
-            size = max(min(4 * size, _USUAL), _RECORDS_PER_LABEL * n_labels())
+            ceiling = max(_USUAL, min(frame.height, _LARGEST_SLICE))
+            size = max(min(_GROWTH * size, ceiling), _RECORDS_PER_LABEL * n_labels())
     if held is not None and held.height:
         yield held

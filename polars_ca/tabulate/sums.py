@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from polars_ca import limits
-from polars_ca.arrays import Counts, Indices, Sparse, Vector, filled_cells, from_cells
+from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector, filled_cells
 from polars_ca.tabulate.encoding import inverse
+from polars_ca.tabulate.sparse_sums import Cells, summed_cells
+from polars_ca.threads import in_threads, slices
 
 _SMALL_TABLE = 250_000
 _STREAMED_DENSE_TABLE = 8_000_000
 _CELLS_PER_RECORD = 3
+_CELLS_IN_CACHE = 65_536
 _PENDING_CELLS = 16_000_000
 
 COLLECT_HINT = (
@@ -25,7 +28,7 @@ class CellSums:
         known = n_records is not None
         self._affordable = _CELLS_PER_RECORD * (n_records or 0) if known else _STREAMED_DENSE_TABLE
         self._dense: np.ndarray | None = np.zeros((0, 0))
-        self._cells: list[tuple[Indices, Indices, Vector | None]] = []
+        self._cells: list[Cells] = []
         self._pending, self._merge_at = 0, _PENDING_CELLS
 
     def add(
@@ -37,22 +40,22 @@ class CellSums:
             self._cells.append((rows, cols, values))
             self._pending += len(rows)
             if self._pending > self._merge_at:
-                self._cells = [filled_cells(self._merged(shape))]
+                self._cells = [filled_cells(self._merged(*map(np.arange, shape)))]
                 self._pending = len(self._cells[0][0])
                 self._merge_at = max(_PENDING_CELLS, 2 * self._pending)
             return
-        cells = np.multiply(rows, self._dense.shape[1], dtype=np.intp)
-        cells += cols
-        np.add.at(self._dense.reshape(-1), cells, 1.0 if values is None else values)
+        for piece in slices(len(rows), _CELLS_IN_CACHE):
+            cells = np.multiply(rows[piece], self._dense.shape[1], dtype=np.intp)
+            cells += cols[piece]
+            np.add.at(self._dense.reshape(-1), cells, 1.0 if values is None else values[piece])
 
     def total(self, row_place: Indices, col_place: Indices) -> Counts:
         """The sums, with each code moved to its place."""
         shape = len(row_place), len(col_place)
         self._make_room(shape)
         if self._dense is not None:
-            return np.asarray(self._dense[np.ix_(inverse(row_place), inverse(col_place))])
-        self._cells = [(row_place[i], col_place[j], values) for i, j, values in self._cells]
-        return self._merged(shape)
+            return _rearranged(self._dense, inverse(row_place), inverse(col_place))
+        return self._merged(row_place, col_place)
 
     def _make_room(self, shape: tuple[int, int]) -> None:
         old = self._dense
@@ -69,15 +72,20 @@ class CellSums:
         self._dense = np.zeros(room)
         self._dense[: old.shape[0], : old.shape[1]] = old
 
-    def _merged(self, shape: tuple[int, int]) -> Sparse:
+    def _merged(self, row_place: Indices, col_place: Indices) -> Sparse:
         cells, self._cells = self._cells, []
-        rows = np.concatenate([i for i, _, _ in cells], dtype=np.int32, casting="unsafe")
-        cols = np.concatenate([j for _, j, _ in cells], dtype=np.int32, casting="unsafe")
-        values = np.concatenate(
-            [np.broadcast_to(1.0, len(i)) if v is None else v for i, _, v in cells]
-        )
-        del cells
-        table = from_cells(rows, cols, values, shape)
+        table = summed_cells(cells, row_place, col_place)
         table.eliminate_zeros()
         limits.check_size("The table", table.nnz, limits.COLLECTED_CELLS, "cells", COLLECT_HINT)
         return table
+
+
+def _rearranged(table: Matrix, rows: Indices, cols: Indices) -> Matrix:
+    """`table[np.ix_(rows, cols)]`, in a third of the time."""
+    arranged = np.empty((len(rows), len(cols)))
+
+    def fill(block: slice) -> None:
+        table.take(rows[block], axis=0).take(cols, axis=1, out=arranged[block], mode="clip")
+
+    in_threads(fill, slices(len(rows), 1 + _CELLS_IN_CACHE // max(len(cols), 1)))
+    return arranged

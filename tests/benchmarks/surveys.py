@@ -20,12 +20,15 @@ def survey():
     data = workloads.survey()
     frame = data.to_pandas()
 
-    def with_prince():
-        model = prince.MCA(n_components=5, random_state=0).fit(frame)
+    def with_prince(**options):
+        model = prince.MCA(n_components=5, random_state=0, **options).fit(frame)
         model.row_coordinates(frame)
         return model.eigenvalues_
 
-    result = race(lambda: with_polars_ca(data), with_prince)
+    # prince is timed as it comes, but its default SVD is randomized and good to four digits
+    # here. The eigenvalues are checked against its exact engine.
+    np.testing.assert_allclose(with_polars_ca(data), with_prince(engine="scipy"), rtol=1e-6)
+    result = race(lambda: with_polars_ca(data), with_prince, rtol=None)
     report("survey", "prince", result, 25, 50)
     larger = workloads.survey(10)
     result = race(lambda: with_polars_ca(data), lambda: with_polars_ca(larger), rtol=None)
