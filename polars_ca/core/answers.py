@@ -6,17 +6,21 @@ itself marks an answer that is to be left out.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
 
 from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector
+from polars_ca.threads import slices
 
 _PACK_SIZE = 400
 _DENSE_CATEGORIES = 1_500
-_RECORDS_PER_CHUNK = 100_000
+_RECORDS_PER_CHUNK = 500_000
+_RECORDS_IN_CACHE = 8_192
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,10 @@ class _Pack:
     categories: slice
 
     def codes(self, codes: Indices) -> Indices:
-        packed: Indices = codes[self.variables[0]].astype(np.intp)
+        packed: Indices = codes[self.variables[0]].astype(np.int32)
         for variable, radix in zip(self.variables[1:], self.radices[1:], strict=True):
             packed *= radix
-            packed += codes[variable]
+            np.add(packed, codes[variable], out=packed, casting="unsafe")
         return packed
 
     def unpacking(self) -> Matrix:
@@ -52,10 +56,6 @@ def _packs(sizes: Indices, n_records: int) -> Iterator[_Pack]:
             range(start, stop), tuple(radices[start:stop]), slice(firsts[start], firsts[stop])
         )
         start = stop
-
-
-def _chunks(n_records: int, size: int = _RECORDS_PER_CHUNK) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, n_records, size))
 
 
 def indicator(codes: Indices, sizes: Indices) -> Sparse:
@@ -82,7 +82,7 @@ def burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Counts
     packs = list(_packs(sizes, n_records))
     unpackings = [pack.unpacking() for pack in packs]
     burt = np.zeros((n_categories, n_categories))
-    for chunk in _chunks(n_records, 5 * _RECORDS_PER_CHUNK):
+    for chunk in slices(n_records, _RECORDS_PER_CHUNK):
         w = None if weights is None else weights[chunk]
         packed = [
             (p.categories, p.codes(codes[:, chunk]), u)
@@ -104,7 +104,7 @@ def _sparse_burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -
     from scipy.sparse import csr_array
 
     burt: Sparse = csr_array((int(sizes.sum()),) * 2)
-    for chunk in _chunks(codes.shape[1], 5 * _RECORDS_PER_CHUNK):
+    for chunk in slices(codes.shape[1], _RECORDS_PER_CHUNK):
         part = indicator(codes[:, chunk], sizes)
         weighted = part if weights is None else part.multiply(weights[chunk, None])
         burt = burt + (part.T @ weighted).tocsr()
@@ -114,14 +114,15 @@ def _sparse_burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -
 def record_sums(codes: Indices, sizes: Indices, values: Matrix) -> Matrix:
     """Each record's sum of its categories' `values`: (categories, k) to (records, k)."""
     n_records = codes.shape[1]
-    sums = np.zeros((n_records, values.shape[1]))
+    # Column by column, since NumPy is slow along a short last axis.
+    sums = np.empty((n_records, values.shape[1]), order="F")
     nothing = np.zeros((1, values.shape[1]))
     tables = [
         (pack, pack.unpacking() @ own if len(pack.radices) > 1 else np.vstack([own, nothing]))
         for pack in _packs(sizes, n_records)
         for own in [values[pack.categories]]
     ]
-    for chunk in _chunks(n_records, 8_192):
-        for pack, table in tables:
-            sums[chunk] += table.take(pack.codes(codes[:, chunk]), axis=0)
+    for chunk in slices(n_records, _RECORDS_IN_CACHE):
+        parts = (table.take(pack.codes(codes[:, chunk]), axis=0) for pack, table in tables)
+        sums[chunk] = reduce(operator.iadd, parts)
     return sums

@@ -21,6 +21,7 @@ from polars_ca.model.points import (
     as_text,
     labels_of,
     positions,
+    repeated,
     text_of,
 )
 from polars_ca.model.recipe import name_of
@@ -58,9 +59,10 @@ def categorize(
         role = np.append(outside[own] * OUTSIDE_SUBSET, np.zeros(size - own.sum(), int))
         role = role if i < n_active else np.full(size, SUPPLEMENTARY)
         named = {"label": labels_of(kept.to_frame(), np.zeros(size, int)), "role": role}
-        categories.append(pl.DataFrame({"variable": levels.name, **named}))
-        book = {"variable": levels.name, "text": as_text(levels), "code": code.astype(np.int64)}
-        books.append(pl.DataFrame(book).filter(totals > 0))
+        categories.append(pl.DataFrame({"variable": repeated(levels.name, size), **named}))
+        book = {"text": as_text(levels), "code": code.astype(np.int64)}
+        books.append(pl.DataFrame({"variable": repeated(levels.name, len(levels)), **book}))
+        books[-1] = books[-1] if totals.all() else books[-1].filter(totals > 0)
         findings += _noted("pooled", f"Pooled as {POOLED}", levels.name, labels.filter(rare), False)
         findings += _noted(
             "empty", "Dropped for zero weight", levels.name, labels.filter(totals == 0)
