@@ -9,11 +9,11 @@ from typing import Any
 import polars_ca
 from polars_ca import charts
 from polars_ca.api import plots
-from polars_ca.api.cca_residual import ResidualCA
+from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
-FITS = [getattr(polars_ca, name) for name in ("CA", "MCA", "DiscriminantCA", "CCA", "DCA")]
-FITS += [ResidualCA]
+KINDS = "CA", "MCA", "DiscriminantCA", "CCA", "DCA", "ResidualCA"
+FITS = [getattr(polars_ca, name) for name in KINDS]
 PLOTS = [getattr(plots, name) for name in plots.__all__]
 INTRODUCTION = """# API reference
 
@@ -72,6 +72,8 @@ def public_signatures() -> list[str]:
     lines = [f"polars_ca.{name}" for name in polars_ca.__all__ if name[0].isupper()]
     for owner in (polars_ca, charts, *FITS, polars_ca.Bootstrap, *PLOTS):
         lines += [f"{owner.__name__}.{signature(*member)}" for member in members(owner)]
+    for options in (ChartOptions, PlaneOptions, MapOptions):
+        lines += [f"{options.__name__}.{key}" for key in sorted(options.__optional_keys__)]
     return lines
 
 

@@ -3,6 +3,7 @@
 from polars_ca import namespace as namespace
 from polars_ca.api.ca import CA
 from polars_ca.api.cca import CCA, cca
+from polars_ca.api.cca_residual import ResidualCA
 from polars_ca.api.dca import DCA, dca
 from polars_ca.api.discriminant import DiscriminantCA, discriminant
 from polars_ca.api.fitting import fit, fit_matrix, fit_table
@@ -21,6 +22,7 @@ __all__ = [
     "CAError",
     "CAWarning",
     "DiscriminantCA",
+    "ResidualCA",
     "cca",
     "dca",
     "discriminant",

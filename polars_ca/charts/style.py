@@ -22,6 +22,7 @@ INK, GREY, PALE = "#333333", "#8a8a8a", "#c9c9c9"
 
 _RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
 _ENDS_A_SCRIPT = r"(?i)<(/script|!--)"
+_NOT_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 _SUBTITLE_SIZE = 11
 _LIGHTEST_TEXT = 105
 _LONGEST_NAME = 200
@@ -45,8 +46,8 @@ def ramp(count: int) -> list[str]:
 
 
 def inert(text: str) -> str:
-    """Text that looks the same, but cannot end the script in which Altair saves a page."""
-    return re.sub(_ENDS_A_SCRIPT, "<\u2060\\1", text)
+    """Text that cannot end the script in which Altair saves a page, nor abort vl-convert."""
+    return re.sub(_NOT_XML, "\ufffd", re.sub(_ENDS_A_SCRIPT, "<\u2060\\1", text))
 
 
 def lookup(keys: Iterable[str], outputs: Iterable[Any]) -> alt.Scale:
@@ -58,7 +59,9 @@ def drawn(frame: pl.DataFrame) -> alt.Chart:
     """A chart of `frame` as plain values, to which Altair's limit on rows does not apply."""
     values = frame.with_columns(
         pl.col(pl.Float64, pl.Float32).fill_nan(None),
-        pl.col(pl.String).str.replace_all(_ENDS_A_SCRIPT, "<\u2060${1}"),
+        pl.col(pl.String)
+        .str.replace_all(_ENDS_A_SCRIPT, "<\u2060${1}")
+        .str.replace_all(_NOT_XML, "\ufffd"),
     ).to_dicts()
     return alt.Chart({"values": values})
 

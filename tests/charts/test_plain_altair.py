@@ -162,3 +162,23 @@ def test_a_table_with_no_association_has_no_map_but_has_profiles():
     with pytest.raises(CAError, match="nothing to draw"):
         fit.plot.map()
     assert fit.plot.profiles().to_dict()["layer"]
+
+
+def test_control_characters_do_not_abort_an_export(tmp_path):
+    """In a process of its own, since vl-convert would take the test run down with it."""
+    script = """
+import polars as pl, polars_ca
+rows, cols = ["a\\x00", "b\\x1b", "c\\uffff"], ["x\\x08", "y\\x0b", "z"]
+counts = [9, 2, 3, 4, 8, 1, 2, 5, 9]
+data = pl.DataFrame({"r\\x01": sorted(rows * 3), "c\\x02": cols * 3, "n": counts})
+fit, survey = data.ca.fit("r\\x01", "c\\x02", "n"), data.ca.mca(data.columns[:2], weight="n")
+names = "map biplot moon contributions cos2 residuals profiles dendrogram".split()
+charts = [getattr(fit.plot, name)() for name in names] + [fit.plot.angle(rows[0], cols[0])]
+charts += [fit.plot.map(color="r\\x01", title="\\x03"), fit.plot.projection(rows[1])]
+for chart in [*charts, survey.plot.map(), survey.plot.variables()]:
+    chart.save("chart.svg")
+    assert "\\ufffd" in open("chart.svg", encoding="utf-8").read()
+fit.report("report.html")
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]

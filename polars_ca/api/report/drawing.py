@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import altair as alt
 import vl_convert
@@ -13,8 +12,6 @@ from polars_ca.charts import Map
 _HALF_WIDTH = 300
 _PHONE_WIDTH = 300
 _PANELS_ACROSS = 2
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_ESCAPED_NOT_XML = re.compile(r"(\\\\)|\\(?:b|u00[01][0-9a-f]|ufff[ef])")
 _VEGA_LITE = alt.SCHEMA_VERSION.removeprefix("v").rpartition(".")[0]
 
 
@@ -47,7 +44,7 @@ def drawing(figure: Figure, name: str) -> Drawing:
 def _picture(chart: Map, name: str, across: int = _PANELS_ACROSS) -> Picture:
     # A notebook's settings would send the data to files, or put pale text on the white page.
     with alt.data_transformers.enable("default", max_rows=None), alt.theme.enable("default"):
-        spec = _printable(chart.to_dict(validate=False))
+        spec = chart.to_dict(validate=False)
     # As the page's own text, the heading wraps to the screen.
     heading = spec.pop("title")
     if "concat" in spec:
@@ -55,19 +52,6 @@ def _picture(chart: Map, name: str, across: int = _PANELS_ACROSS) -> Picture:
     svg = vl_convert.vegalite_to_svg(spec, vl_version=_VEGA_LITE, allowed_base_urls=[])
     width, height = map(float, re.findall(r' (?:width|height)="([\d.]+)"', svg[: svg.index(">")]))
     return Picture(_with_own_ids(svg, name), width, height, " ".join(heading["subtitle"]))
-
-
-def _printable(part: Any, key: str = "") -> Any:
-    """A specification without control characters, at which vl-convert aborts the whole process."""
-    if isinstance(part, dict):
-        return {name: _printable(value, name) for name, value in part.items()}
-    if isinstance(part, list):
-        return [_printable(value) for value in part]
-    if not isinstance(part, str):
-        return part
-    if key == "labelExpr":
-        part = _ESCAPED_NOT_XML.sub(lambda escape: escape[1] or "\ufffd", part)
-    return _NOT_XML.sub("\ufffd", part)
 
 
 def _with_own_ids(svg: str, name: str) -> str:
