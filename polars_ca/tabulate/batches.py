@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 import polars as pl
 
 # The first batch is small because all its labels are new, and new labels are the slow ones.
-_FIRST, _USUAL = 16_384, 1_000_000
-_LARGEST_SLICE = 4_000_000  # of a frame that is in memory anyway
+_FIRST, _USUAL = 16_384, 500_000
+_LARGEST_SLICE = 4_000_000  # a frame that arrives larger than usual is in memory anyway
 _GROWTH = 8
 _RECORDS_PER_LABEL = 4
 

@@ -14,7 +14,8 @@ import polars.selectors as cs
 from polars_ca.errors import CAError
 from polars_ca.model.recipe import Column
 
-STREAM_BATCH = 250_000
+STREAM_BATCH = 1_000_000
+_DATASET_BATCH = 32_768
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,11 @@ def _arrow_stream(data: Any) -> Source:
         if hasattr(data, "scanner"):
             # Left to itself, the scan reads far ahead of the counting.
             batches = data.to_batches(
-                columns=names, batch_readahead=1, fragment_readahead=1, use_threads=False
+                columns=names,
+                batch_size=_DATASET_BATCH,
+                batch_readahead=1,
+                fragment_readahead=1,
+                use_threads=False,
             )
         else:
             batches = (batch.select(names) for batch in data)

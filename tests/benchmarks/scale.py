@@ -61,6 +61,7 @@ def streamed(reader, path, copies):
     else:
         import duckdb
 
+        duckdb.execute("SET enable_progress_bar = false")
         data = duckdb.read_parquet(paths)
     before = psutil.Process().memory_info().rss / MEGABYTE
     collect_rows = "collect_rows" not in reader
