@@ -35,6 +35,6 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> CAError:
     """The error for a column, label or option that does not exist, with the nearest one."""
     names = list(known)
     folded = {known_name.casefold(): known_name for known_name in names[:_NAMES_SEARCHED]}
-    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.6)
     guess = f"did you mean {folded[nearest[0]]!r}? " if nearest else ""
     return CAError(f"There is no {what} {name!r}.", f"{guess}Choose from {first_few(names)}.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -137,6 +138,23 @@ class CA(TableFit):
         return self._for_each_group(
             lambda fit: reading.of_table(fit._ordination, fit._counts(), fit._recipe, effective_n)
         )
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        effective_n: float | None = None,
+    ) -> None:
+        """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
+
+        For weighted counts or percentages, `effective_n` says how many records the table is worth.
+
+        >>> fit.report("readership.html", effective_n=250)
+        """
+        from polars_ca.api.report import write_report
+
+        write_report(self, path, title, effective_n)
 
     def _require_counts(self, what: str, effective_n: float | None) -> None:
         sampling.require_counts(what, self._counts(), self._recipe, effective_n)

@@ -90,6 +90,7 @@ def cca(
     table, dropped = clean(tabulated.table)
     announce(dropped)
     terms = variables.terms(table.rows, conditions, explaining)
+    announce(variables.findings)
     _, mass, _ = masses(table.counts)
     design = design_of(
         terms.predictors(), mass, terms.term_of, terms.is_reference, terms.n_conditions

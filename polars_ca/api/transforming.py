@@ -8,6 +8,7 @@ import polars as pl
 
 from polars_ca.findings import announce
 from polars_ca.model.recipe import Recipe
+from polars_ca.model.table import other
 from polars_ca.options import Scaling, Side, check_option
 from polars_ca.results import new_points, point_frames
 from polars_ca.results.frames import group_keys
@@ -26,6 +27,8 @@ def transform(fit: Ordination, recipe: Recipe, data: Any, side: Side, scaling: S
         return _in_engine(fit, recipe, source, side, scaling)
     new = count_like(recipe, data, side)
     cloud, findings = new_points.place(fit, new.table, side)
+    if recipe.layout == "wide":
+        findings += new_points.absent(fit, new.table, other(side))
     announce([*new.findings, *findings])
     by = group_keys(new.table.groups, new.table.points(side).group)
     placed = point_frames.one_side(fit, cloud, side, scaling, by)

@@ -27,8 +27,8 @@ def check_one_analysis(frame: pl.DataFrame, keys: Sequence[str]) -> None:
     """Refuse a frame in which `keys` repeat, as they do over the groups of `by`."""
     if frame.select(keys).is_duplicated().any():
         raise CAError(
-            f"This chart draws one analysis, but the frame repeats its {first_few(keys)}.",
-            "filter the frame to one group, or draw `fit.group(key)`.",
+            f"This chart draws one analysis, but got several: {first_few(keys)} repeats.",
+            "under `by`, draw `fit.group(key)`, or filter the frame to one group.",
         )
 
 

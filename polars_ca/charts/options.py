@@ -93,10 +93,10 @@ def check_options(options: Mapping[str, Any], kind: type) -> None:
 
 
 def _check_labels(labels: object) -> None:
-    if isinstance(labels, str) and labels not in ("auto", "all"):
+    if isinstance(labels, str | bool) and labels not in ("auto", "all"):
         raise CAError(
             f"`labels` cannot be {labels!r}.",
-            f'give "auto", "all", a number, None, or a list such as [{labels!r}].',
+            f'give "auto", "all", a number, None, or a list such as [{str(labels)!r}].',
         )
     if labels is not None and not isinstance(labels, Sized):
         check_whole("labels", labels, lowest=0)

@@ -27,7 +27,7 @@ def triplot(
     """Draw a CCA's sites and species, with arrows for its numeric constraints.
 
     `frame` is `tidy()` or `coordinates()`, in the scaling of `arrows` and `centroids`. A factor
-    that has centroids is drawn by those alone. All arrows are stretched alike to fill the chart.
+    that has centroids is drawn by those alone. All arrows are stretched by one stated factor.
 
     >>> import polars as pl
     >>> from polars_ca import charts

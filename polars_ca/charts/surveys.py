@@ -1,6 +1,5 @@
 """Charts of multiple and discriminant correspondence analysis."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -10,6 +9,7 @@ import polars as pl
 from polars_ca.charts.appearance import MARKER_AREA
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import check_frame
+from polars_ca.charts.level_paths import Ordered, with_paths
 from polars_ca.charts.options import (
     MapOptions,
     PlaneOptions,
@@ -20,10 +20,8 @@ from polars_ca.charts.options import (
 from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses, read_records
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
-from polars_ca.errors import unknown_name
 from polars_ca.options import Scaling, check_option
 
-_MISSING = "(missing)"
 _GROUP_AREA = 220.0
 
 
@@ -31,7 +29,7 @@ def mca_map(
     frame: pl.DataFrame,
     scaling: Scaling = "principal",
     *,
-    ordered: Sequence[str] = (),
+    ordered: Ordered = (),
     respondents: pl.DataFrame | None = None,
     respondents_as: RecordsAs = "auto",
     eigenvalues: pl.DataFrame | None = None,
@@ -40,9 +38,9 @@ def mca_map(
 ) -> Map:
     """Draw the categories of an MCA, with a colour and shape for each variable.
 
-    Arrows join the levels of the `ordered` variables, in the frame's order. `respondents` is
-    `rows()`, drawn behind as a cloud or, when there are many, as a density. If it has a `cluster`
-    column, the clusters take the colours instead.
+    Arrows join the levels of the `ordered` variables, in the frame's order or in the one given, as
+    in `{"q1": ["never", "often"]}`. `respondents` is `rows()`, drawn behind as a cloud or, for
+    many, as a density. If it has a `cluster` column, the clusters take the colours instead.
 
     >>> import polars as pl
     >>> from polars_ca import charts
@@ -56,17 +54,11 @@ def mca_map(
     check_option("scaling", scaling, Scaling)
     check_option("respondents_as", respondents_as, RecordsAs)
     plane = read_plane(frame, eigenvalues, options, by=())
-    ordered = [ordered] if isinstance(ordered, str) else list(ordered)
     notes = [] if ellipses is None else [ELLIPSES_NOTE]
     if ordered:
-        known = plane.points["variable"].unique(maintain_order=True)
-        for name in ordered:
-            if name not in known:
-                raise unknown_name("variable", name, known)
-        on_a_path = pl.col("variable").is_in(ordered) & (pl.col("label") != _MISSING)
-        points = plane.points.with_columns(connect=pl.when(on_a_path).then("variable"))
+        points, note = with_paths(plane.points, ordered)
         plane = replace(plane, points=points)
-        notes.append("Arrows follow the order of the levels.")
+        notes.append(note)
     clustered = isinstance(respondents, pl.DataFrame) and "cluster" in respondents.columns
     records = read_records(respondents, plane, "cluster" if clustered else None)
     if clustered and respondents is not None:

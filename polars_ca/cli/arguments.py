@@ -183,7 +183,7 @@ def _add_output(parser: argparse.ArgumentParser, command: str) -> None:
             "--effective-n",
             type=float,
             metavar="N",
-            help="how many records a weighted table is worth, for the tests in frames",
+            help="how many records a weighted table is worth, for the tests",
         )
     if test := {"fit": "permutation_test", "cca": "anova"}.get(command):
         add("--permutations", type=int, metavar="N", help=f"for the frame {test}")

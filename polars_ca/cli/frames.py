@@ -2,6 +2,8 @@
 
 import inspect
 from argparse import Namespace
+from collections.abc import Iterable
+from typing import Any
 
 import polars as pl
 
@@ -42,12 +44,21 @@ def frame_names(command: str) -> list[str]:
 
 
 def frame_of(fit: Fit, name: str, args: Namespace) -> pl.DataFrame:
-    """Call the method with those of the given flags that it takes."""
-    method = getattr(fit, name)
-    options = {
+    frame: pl.DataFrame = getattr(fit, name)(**options_for(fit, name, args))
+    return frame
+
+
+def options_for(fit: Fit, method: str, args: Namespace) -> dict[str, Any]:
+    """Those of the given flags that the method takes."""
+    return {
         parameter: value
-        for parameter in inspect.signature(method).parameters
+        for parameter in inspect.signature(getattr(fit, method)).parameters
         if (value := vars(args).get(_FLAG_OF_PARAMETER.get(parameter, ""))) is not None
     }
-    frame: pl.DataFrame = method(**options)
-    return frame
+
+
+def idle_flags(fit: Fit, methods: Iterable[str], args: Namespace) -> list[str]:
+    """The flags that were given, but that none of these methods takes."""
+    used = {_FLAG_OF_PARAMETER[name] for m in methods for name in options_for(fit, m, args)}
+    given = {flag for flag in _FLAG_OF_PARAMETER.values() if vars(args).get(flag) is not None}
+    return [f"--{flag.replace('_', '-')}" for flag in sorted(given - used)]

@@ -10,13 +10,14 @@ from pathlib import Path
 import polars as pl
 
 from polars_ca.api.base import Fit
-from polars_ca.cli.frames import WRITTEN_BY_DEFAULT, frame_of
+from polars_ca.cli.frames import WRITTEN_BY_DEFAULT, frame_of, idle_flags, options_for
 from polars_ca.errors import CAError
 from polars_ca.files.atomic import replacing
 from polars_ca.files.exporting import flattened, without_formulas, write_workbook
 from polars_ca.findings import warn
 
 WORKBOOK = "results.xlsx"
+_GROUP_FIGURES = "n_rows", "n_cols", "total_inertia", "p_value"
 
 
 def check_outputs(args: Namespace) -> None:
@@ -26,6 +27,9 @@ def check_outputs(args: Namespace) -> None:
     folder = None if args.out is None else _path(args.out)
     if folder and not (folder.is_dir() or (folder.parent.is_dir() and not folder.exists())):
         raise CAError(f"Cannot write into {args.out}.", "give a folder, or a new name inside one.")
+    if folder and not folder.exists() and folder.suffix.lower() in (".csv", ".xlsx", ".parquet"):
+        hint = f"give a folder's name, and --format {folder.suffix.lower()[1:]}."
+        raise CAError(f"--out writes a folder, but {args.out} is named like a file.", hint)
     singles = [_path(name) for name in (args.report, args.save) if name is not None]
     for path in singles:
         if path.is_dir() or not (path.parent.is_dir() or path.parent == folder):
@@ -42,13 +46,17 @@ def check_outputs(args: Namespace) -> None:
 
 
 def write_outputs(fit: Fit, args: Namespace) -> None:
+    asked = [args.print, args.report and "report", *_frame_files(args)]
+    for flag in idle_flags(fit, filter(None, asked), args):
+        warn(f"{flag} changes nothing that was asked for. Name a frame with --print or --frames.")
     printed = args.print and _for_csv({args.print: frame_of(fit, args.print, args)}, args)
     with ExitStack() as drafts:
         if args.out is not None:
             drafts.enter_context(_folder(_path(args.out)))
             _write_frames(fit, args, drafts)
         if args.report is not None:
-            fit.report(drafts.enter_context(replacing(args.report)), title=args.title)
+            draft = drafts.enter_context(replacing(args.report))
+            fit.report(draft, title=args.title, **options_for(fit, "report", args))
         if args.save is not None:
             fit.save(drafts.enter_context(replacing(args.save)))
     if printed:
@@ -58,6 +66,16 @@ def write_outputs(fit: Fit, args: Namespace) -> None:
             sys.stdout.buffer.write(lines.encode())
     else:
         print(fit)
+        if fit.by:
+            with pl.Config(
+                tbl_hide_dataframe_shape=True,
+                tbl_hide_column_data_types=True,
+                tbl_formatting="NOTHING",
+                tbl_rows=20,
+                tbl_cols=-1,
+                float_precision=4,
+            ):
+                print(frame_of(fit, "summary", args).select(*fit.by, *_GROUP_FIGURES))
     sys.stdout.flush()
 
 

@@ -90,7 +90,9 @@ def find_sources(path: str | os.PathLike[str]) -> list[Source]:
         return [_unpacked(_drained("standard input", sys.stdin.buffer))]
     file = Path(path).expanduser()
     if file.is_dir():
-        raise CAError(f"{path} is a folder.", f"name its files by a glob: '{file / '*.csv'}'.")
+        first = next((inside for inside in file.rglob("[!._]*.*")), file / "any.csv")
+        pattern = f"{'' if first.parent == file else '**/'}*{first.suffix}"
+        raise CAError(f"{path} is a folder.", f"name its files by a glob: '{file / pattern}'.")
     if file.is_file():
         return [_unpacked(Source(str(path), file))]
     if file.exists():

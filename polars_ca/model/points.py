@@ -141,6 +141,9 @@ def positions(keys: pl.DataFrame, among: pl.DataFrame) -> Indices:
     """Where each key lies `among` the others, or −1. Keys of unlike dtypes match by their text."""
     ours, theirs = {}, {}
     for i, (key, other) in enumerate(zip(keys.get_columns(), among.get_columns(), strict=True)):
+        if {key.dtype.base_type(), other.dtype.base_type()} == {pl.Date, pl.Datetime}:
+            # pandas has no dates but midnights.
+            key, other = (s.cast(pl.Datetime) if s.dtype == pl.Date else s for s in (key, other))
         if key.dtype != other.dtype:
             numbers = key.dtype.is_numeric() and other.dtype.is_numeric()
             floats = numbers and (key.dtype.is_float() or other.dtype.is_float())

@@ -22,10 +22,12 @@ def describe(fit: CanonicalOrdination, regression: Regression, terms: Terms) -> 
     arrows = cca_frames.arrows(fit, regression.design, terms, "principal")
     for k in range(min(fit.n_dims, 2)):
         share = fit.kept_values[0, k] ** 2 / regression.constrained_inertia
+        of_all = fit.kept_values[0, k] ** 2 / regression.total_inertia
         correlation = arrows[f"dim_{k + 1}"].to_numpy()
         closest = int(np.argmax(np.abs(correlation).round(9)))
         lines[f"dimension {k + 1}"] = (
-            f"Dimension {k + 1} holds {share:.1%} of the constrained inertia. It goes most closely "
+            f"Dimension {k + 1} holds {share:.1%} of the constrained inertia, and {of_all:.1%} of "
+            "the total. It goes most closely "
             f"with {_name(*arrows.row(closest)[:2])!r} (correlation {correlation[closest]:+.2f}). "
             f"{ends(fit, k)}"
         )

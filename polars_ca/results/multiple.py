@@ -126,6 +126,13 @@ def _solver_findings(solved: Multiple, method: MCAMethod) -> list[Finding]:
     if len(solved.singular_values) == 0:
         message = f"The variables are not associated, so the {method} method finds no dimension."
         findings.append(Finding("no_inertia", message))
+    elif method != "joint" and solved.singular_values[0] > 1 - 1e-9:
+        message = (
+            "Some records share no answer with the rest, and dimensions of eigenvalue 1 only set "
+            "them apart. Look for records that answered nothing, or for variables that repeat "
+            "each other. A table of counts belongs in `fit_table`."
+        )
+        findings.append(Finding("disconnected", message))
     return findings
 
 

@@ -60,6 +60,15 @@ def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]
     return replace(cloud, points=replace(homed, role=role), mass=mass), findings
 
 
+def absent(fit: Ordination, new: Table, side: Side) -> list[Finding]:
+    """A wide table spells out its zeros, so a fitted point that it lacks may be a slip."""
+    fitted = fit.cloud(side).points
+    labels = fitted.labels.filter(fitted.active).unique(maintain_order=True)
+    names = tuple(labels.filter(~labels.is_in(new.points(side).labels.implode())))
+    message = f"The table has no {side} {first_few(names)}, which was taken as zero."
+    return [Finding("absent", message, side, names)] if names else []
+
+
 def has_fitted_margin(new: Cloud) -> bool:
     """Whether these points add up to the fitted table: its total, and its average profile."""
     mass = np.nan_to_num(new.mass)

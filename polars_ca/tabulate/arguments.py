@@ -19,6 +19,9 @@ def resolve(source: Source, argument: str, given: Columns | None) -> tuple[Colum
     """One entry for each column that `given` stands for: its name, or else an expression."""
     if given is None:
         return ()
+    if isinstance(given, pl.Series) and not set(given) <= set(source.names):
+        hint = f"pass the name of a column of the data, such as {given.name!r}."
+        raise CAError(f"`{argument}` is a Series of values.", hint)
     items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     columns = tuple(column for item in items for column in _expand(source, argument, item))
     names = [name_of(column) for column in columns]

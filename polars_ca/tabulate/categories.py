@@ -29,6 +29,7 @@ from polars_ca.tabulate.records import Records, narrow, read_records
 from polars_ca.tabulate.sources import Source
 
 POOLED = "(rare)"
+_SCALE_POINTS = 20
 
 
 def categorize(
@@ -67,6 +68,12 @@ def categorize(
         findings += _noted(
             "empty", "Dropped for zero weight", levels.name, labels.filter(totals == 0)
         )
+        if levels.dtype.is_numeric() and size > _SCALE_POINTS and i < n_active:
+            message = (
+                f"Each of the {size:,} numbers in {levels.name!r} became a category. Cut it into "
+                "bands, make it supplementary or, if these are codes, cast it to String."
+            )
+            findings.append(Finding("many_numbers", message))
         if size == 1 and i < n_active:
             what = "All records give one answer, which sets none apart; leave the variable out"
             findings += _noted("constant", what, levels.name, kept)

@@ -24,11 +24,12 @@ _HINTS = {
 }
 
 
-def check_numeric(name: str, dtype: pl.DataType) -> None:
+def check_numeric(name: str, dtype: pl.DataType, if_no_count: str) -> None:
     if not (dtype.is_numeric() or dtype in (pl.Boolean, pl.Null)):
         raise CAError(
             f"{name!r} holds {dtype}, not numbers.",
-            f"cast it, as in `pl.col({name!r}).cast(pl.Float64)`. "
+            f"{if_no_count} If it should hold numbers, cast it, as in "
+            f"`pl.col({name!r}).cast(pl.Float64)`. "
             "`polars_ca.read` understands numbers as spreadsheets write them.",
         )
 

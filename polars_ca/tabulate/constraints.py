@@ -44,6 +44,7 @@ class SiteVariables:
 
     def terms(self, sites: Points, conditions: Sequence[Column], others: Sequence[Column]) -> Terms:
         values = self.values(sites, [*conditions, *others])
+        self.findings += [_numbers_as_text(column) for column in values if _is_measured(column)]
         terms = (
             Term.of(column, values[name_of(column)], is_condition=i < len(conditions))
             for i, column in enumerate([*conditions, *others])
@@ -146,6 +147,23 @@ def strata_of(strata: Any, recipe: Recipe, sites: Points, terms: Terms) -> Indic
     # Numbered by their first site, so that renaming the strata changes no permutation.
     first = values.to_frame("v").with_row_index().select(pl.col("index").min().over("v"))
     return first[:, 0].to_numpy()
+
+
+def _is_measured(values: pl.Series) -> bool:
+    """Whether text reads as measurements. A few whole numbers may well be a factor's codes."""
+    if values.dtype != pl.String:
+        return False
+    numbers = values.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+    many = numbers.n_unique() > max(len(numbers) / 2, 5)
+    return not numbers.has_nulls() and bool(many or (numbers != numbers.round()).any())
+
+
+def _numbers_as_text(values: pl.Series) -> Finding:
+    message = (
+        f"{values.name!r} holds numbers as text, so it is a factor of {values.n_unique():,} "
+        "levels. Cast it to a number for a gradient, or to Categorical to confirm the factor."
+    )
+    return Finding("numbers_as_text", message)
 
 
 def _keyed(source: Source, recipe: Recipe, argument: str) -> Source:

@@ -24,13 +24,15 @@ from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
 from polars_ca.options import Aggregate, Nulls, check_option
 from polars_ca.progress import progress
-from polars_ca.tabulate.arguments import Columns, resolve, resolve_one, resolve_some
+from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_one, resolve_some
 from polars_ca.tabulate.batches import rebatched
 from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
 from polars_ca.tabulate.encoding import KeyEncoder
 from polars_ca.tabulate.plan import Plan, plan_for
 from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.sums import CellSums
+
+_WIDE_FROM = 4
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,14 @@ def recipe_for(
             f"{first_few(sorted(twice))} stands in more than one of `row`, `col` and `by`.",
             "give each its own column.",
         )
+    if count is None and len(cols) >= _WIDE_FROM:
+        dtypes = dtypes_of(source, {name_of(column): column for column in cols})
+        if all(dtype.is_numeric() for dtype in dtypes.values()):
+            raise CAError(
+                f"`col` names {len(cols)} columns of numbers, as if the table were wide.",
+                "`fit_table` takes a wide table, and `unpivot` makes it long. To use the "
+                "combinations of these numbers as labels, cast one to String.",
+            )
     return Recipe(rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls)
 
 

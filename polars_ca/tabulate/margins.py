@@ -17,8 +17,14 @@ PLAIN_TOTAL_NAMES = ["total", "totals", "grand total", "sum", "all", "net", "ove
 """The names looked for among rows that stay in their engine."""
 
 _TOTALS = r"(grand|sub|row|col|column)?[ _-]?(totals?|sum|totale|totaal|gesamt|summe|insgesamt)"
-_BASES = r"((un)?weighted )?(base|sample size)( n| size)?"
-_NAME = rf"(?i)^[\W_]*({_TOTALS}|all|net|overall|{_BASES})([\W_]|$)|(?i)[\W_](total|net)[\W_]*$"
+_BASES = r"((un)?weighted )?(base|sample size|(total )?respondents)( n| size| ?[:(=].*)?"
+_SIZES = r"((un)?weighted |column |row |total )?(n|sample)"
+_NAME = (
+    rf"(?i)^[\W_]*({_TOTALS}|all|net|overall|{_BASES})([\W_]|$)|[\W_](total|net)[\W_]*$"
+    rf"|^[\W_]*{_SIZES}[\W_]*$"
+)
+_PERHAPS_A_BASE = re.compile(rf"(?i)[\W_]*{_SIZES}[\W_]*")
+_BASE_OVER_LARGEST = 1.2
 _SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS}|{_BASES})[\W_]*|NET\b.*)")
 _NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
 
@@ -82,6 +88,10 @@ def _margins(table: Table, side: Side, fewest_parts: int) -> tuple[Mask, Mask]:
                     margin[point] |= _is_union(
                         own, dense(counts[parts].max(axis=0)), sums[0], across
                     )
+                # "N" may be a letter or a compass point, so its numbers must look like a base too.
+                if _PERHAPS_A_BASE.fullmatch(label) and len(parts) > 1:
+                    largest = dense(counts[parts].max(axis=0)).ravel()[across]
+                    suspect[point] |= bool((own > _BASE_OVER_LARGEST * largest).all())
                 suspect[point] |= bool(_SURELY_A_TOTAL.fullmatch(label))
     return margin, suspect & ~margin
 

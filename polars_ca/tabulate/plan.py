@@ -47,7 +47,9 @@ def plan_for(source: Source, recipe: Recipe) -> Plan:
         resolve(source, "fitted", column)
     dtypes = dtypes_of(source, wanted)
     if recipe.count is not None:
-        check_numeric(name_of(recipe.count), dtypes[VALUE])
+        check_numeric(
+            name_of(recipe.count), dtypes[VALUE], "it was given as `count`, after `row` and `col`."
+        )
     lists = [key for key in keys if isinstance(dtypes[key], pl.List | pl.Array)]
     dtypes |= {key: dtypes[key].inner for key in lists}  # type: ignore[attr-defined]
     for key in keys:

@@ -59,7 +59,7 @@ def read_records(
     for name in names["variable"]:
         _check_answers(user_name[name], dtypes[name])
     if weight is not None:
-        check_numeric(user_name[VALUE], dtypes[VALUE])
+        check_numeric(user_name[VALUE], dtypes[VALUE], "it was given as `weight`.")
     checked = {name: user_name[name] for name in names["variable"][:n_checked]}
     checks = RecordChecks(checked, user_name.get(VALUE), nulls)
 

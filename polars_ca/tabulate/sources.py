@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,8 @@ class Source:
     takes_expressions: bool = True
     lazy: Callable[[Mapping[str, Column]], pl.LazyFrame] | None = None
     """The data as a Polars query that has at least the columns wanted."""
+    index: tuple[str, ...] = ()
+    """The columns that were a pandas index, and so hold labels whatever their type."""
 
 
 def source_of(data: Any) -> Source:
@@ -137,11 +139,16 @@ def _other_engine(data: Any) -> Source:
 
     from polars_ca.tabulate.engines import polars_schema, to_polars
 
+    index: tuple[str, ...] = ()
     if nw.dependencies.is_pandas_dataframe(data):
-        data = _with_named_columns(data)
+        named = _with_named_columns(data)
+        data, index = named, tuple(named.columns[: named.shape[1] - data.shape[1]])
     try:
         frame = nw.from_native(data)
     except TypeError as error:
+        if type(data).__name__ == "DuckDBPyConnection":
+            hint = "pass a relation, from `connection.sql(...)` rather than `.execute(...)`."
+            raise CAError("Cannot read records from a DuckDB connection.", hint) from error
         raise CAError(
             f"Cannot read records from a {type(data).__name__}.",
             "pass a Polars, pandas, PyArrow, DuckDB, Dask or Spark frame. "
@@ -149,7 +156,8 @@ def _other_engine(data: Any) -> Source:
         ) from error
     names = frame.collect_schema().names()
     if isinstance(frame, nw.DataFrame):
-        return _in_memory(names, lambda columns: to_polars(frame.select(columns)), len(frame))
+        source = _in_memory(names, lambda columns: to_polars(frame.select(columns)), len(frame))
+        return replace(source, index=index)
 
     def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
         yield _picked(to_polars(frame.select(root_names(wanted.values(), names))), wanted)

@@ -19,9 +19,14 @@ from polars_ca.options import Aggregate, Nulls, check_option
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_some
 from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
 from polars_ca.tabulate.long import Tabulated, count_records
+from polars_ca.tabulate.odd_columns import odd_parts
 from polars_ca.tabulate.sources import Source, collected, source_of
 
 ROW, COLUMN = "row", "column"
+_NO_COUNT = (
+    "a wide table has counts in every column but `row`, or in those of `columns`; "
+    "`fit` takes long records."
+)
 
 
 def count_wide(
@@ -40,13 +45,14 @@ def count_wide(
     if not labels:
         labels = _label_column(source, taken | {name_of(column) for column in chosen})
         taken |= {name_of(column) for column in labels}
-    values = [c for c in chosen or source.names if name_of(c) not in taken]
+    rest = [name for name in source.names if name not in source.index]
+    values = [c for c in chosen or rest if name_of(c) not in taken]
     if not values:
         raise CAError("The table has labels but no columns of counts.", "`fit` counts records.")
     keys = {name_of(column): column for column in (*groups, *labels)}
     wanted = {name_of(column): column for column in values}
     for name, dtype in dtypes_of(source, wanted).items():
-        check_numeric(name, dtype)
+        check_numeric(name, dtype, _NO_COUNT)
     wide = collected(source, keys | wanted)
     findings = list(_repeated_rows(wide[list(keys)], aggregate)) if labels else []
     names = [name_of(column) for column in labels]
@@ -58,6 +64,7 @@ def count_wide(
             "If one holds the labels, name it in `row`."
         )
         findings.append(Finding("unlabelled_rows", message))
+    findings += odd_parts(wide[list(wanted)], labels_of(wide[names], np.arange(wide.height)))
     long = _unpivoted(wide, [*map(name_of, groups), *names], list(wanted))
     *_, column, value = long.columns
     recipe = Recipe(tuple(names), (column,), value, tuple(map(name_of, groups)), aggregate, nulls)
@@ -88,6 +95,9 @@ def _label_column(source: Source, taken: set[str]) -> tuple[Column, ...]:
     schema = source.schema_of(source.names)
     countable = (pl.Boolean, pl.Null)
     text = [n for n, t in schema.items() if not (t.is_numeric() or t in countable or n in taken)]
+    index = [name for name in source.index if name not in taken]
+    if index and set(text) <= set(index):
+        return tuple(index)
     if len(text) > 1:
         raise CAError(
             f"More than one column holds text: {first_few(text)}.",

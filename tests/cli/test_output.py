@@ -144,3 +144,22 @@ def test_a_report_can_go_into_the_new_folder_of_frames(run, wide, tmp_path):
     assert run("fit", wide, *flags).status == 0
     assert {file.name for file in (tmp_path / "new").iterdir()} == {"rows.csv", "map.html"}
     assert "<title>Wave 3</title>" in (tmp_path / "new" / "map.html").read_text("utf-8")
+
+
+def test_the_effective_size_reaches_the_report(run, wide, tmp_path):
+    assert run("fit", wide, "--effective-n", 3, "--report", "page.html").err == ""
+    assert "nothing to read" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_a_flag_that_changes_nothing_says_so(run, wide):
+    assert "--seed changes nothing" in run("fit", wide, "--seed", 3).err
+    assert run("fit", wide, "--seed", 3, "--print", "permutation_test").err == ""
+
+
+def test_a_folder_is_not_named_like_a_file(run, wide):
+    assert "--format xlsx" in run("fit", wide, "--out", "results.xlsx").err
+
+
+def test_the_summary_of_groups_compares_them(run):
+    keys = "--row", "sample", "--col", "letter", "--count", "n", "--by", "author"
+    assert re.search(r"Mark Twain +3 +16 +0.0106", run("fit", PUBLISHED / "letters.csv", *keys).out)

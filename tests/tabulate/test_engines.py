@@ -222,7 +222,8 @@ def test_tables_in_memory(convert, case):
 
 def test_ordered_pandas_categories_keep_their_order():
     order = [f"r00{i}" for i in (3, 1, 2, 0, 6, 5, 4)]
-    data = CELLS.cast({"row": pl.Enum(order)}).to_pandas()
+    data = CELLS.to_pandas()
+    data["row"] = data["row"].astype("category").cat.reorder_categories(order, ordered=True)
     assert polars_ca.fit(data, "row", "col", "n").rows()["row"].to_list() == order
 
 

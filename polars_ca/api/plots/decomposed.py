@@ -1,12 +1,13 @@
 """The charts that several kinds of fit have in common."""
 
 from collections.abc import Sequence
-from typing import Generic, TypeVar, Unpack
+from typing import TypeVar, Unpack
 
 import altair as alt
 import polars as pl
 
 from polars_ca import charts
+from polars_ca.api.plots.accessor import Plots
 from polars_ca.api.plots.fits import Clusters, Decomposed, Ellipses, Resampled
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.options import ChartOptions, MapOptions
@@ -17,11 +18,8 @@ Fit = TypeVar("Fit", bound=Decomposed)
 ResampledFit = TypeVar("ResampledFit", bound=Resampled)
 
 
-class DimensionPlots(Generic[Fit]):
+class DimensionPlots(Plots[Fit]):
     """Charts of any fit that splits an inertia into dimensions."""
-
-    def __init__(self, fit: Fit) -> None:
-        self._fit = fit
 
     def scree(self, *, top: int = 20, **options: Unpack[ChartOptions]) -> alt.LayerChart:
         """Draw each dimension's share of inertia, the running total, and the average share.

@@ -9,6 +9,7 @@ from polars_ca.charts.frames import POINT_KEYS, check_frame
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.points import MEASURES
 from polars_ca.errors import CAError, first_few
+from polars_ca.tabulate.sources import collected, source_of
 
 
 def with_user_columns(
@@ -16,8 +17,7 @@ def with_user_columns(
 ) -> pl.DataFrame:
     """`points` with the columns that `options` name, from the fit's keys or from `join`."""
     frames = [] if join is None else list(join) if isinstance(join, Sequence) else [join]
-    for frame in frames:
-        check_frame(frame, [], "fit.rows()")
+    frames = [_as_polars(frame) for frame in frames]
     asked = {options.get(option) for option in ("color", "size", "opacity", "connect")}
     wanted = asked - {None, *MEASURES, *points.columns}
     if not wanted:
@@ -45,7 +45,17 @@ def with_user_columns(
             "name its key as the column that was fitted.",
         )
     extras = pl.concat(sides, how="diagonal_relaxed").unique(keys, keep="first")
+    if not frames and (absent := sorted(map(str, wanted - set(extras.columns)))):
+        raise CAError(
+            f"There is no column {absent[0]!r} among the fit's keys and {first_few(MEASURES)}.",
+            "pass `join=`, a frame with the points' key and that column.",
+        )
     return points.join(extras, on=keys, how="left", nulls_equal=True, maintain_order="left")
+
+
+def _as_polars(frame: object) -> pl.DataFrame:
+    source = source_of(frame)
+    return collected(source, {name: name for name in source.names})
 
 
 def joined(own: pl.DataFrame, frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

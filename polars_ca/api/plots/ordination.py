@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from polars_ca import charts
+from polars_ca.api.plots.accessor import Plots
 from polars_ca.api.plots.decomposed import DimensionPlots
 from polars_ca.api.plots.fits import Canonical, Joined, Located, Scores
 from polars_ca.api.plots.joining import with_user_columns
@@ -42,11 +43,8 @@ class CCAPlots(DimensionPlots[Canonical]):
         )
 
 
-class DCAPlots:
+class DCAPlots(Plots[Located]):
     """The charts of a detrended correspondence analysis."""
-
-    def __init__(self, fit: Located) -> None:
-        self._fit = fit
 
     def map(self, *, join: Joined = None, **options: Unpack[MapOptions]) -> charts.Map:
         """Draw sites and species on axes of species turnover, in SD units.

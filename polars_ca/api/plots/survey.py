@@ -1,6 +1,5 @@
 """`fit.plot` of a multiple and of a discriminant correspondence analysis."""
 
-from collections.abc import Sequence
 from typing import Unpack
 
 import polars as pl
@@ -9,6 +8,7 @@ from polars_ca import charts
 from polars_ca.api.plots.decomposed import DimensionPlots, InferencePlots
 from polars_ca.api.plots.fits import Clusters, Discriminant, Ellipses, Multiple
 from polars_ca.api.plots.joining import joined
+from polars_ca.charts.level_paths import Ordered
 from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
 from polars_ca.options import Scaling
 
@@ -20,7 +20,7 @@ class MCAPlots(InferencePlots[Multiple]):
         self,
         scaling: Scaling = "principal",
         *,
-        ordered: Sequence[str] = (),
+        ordered: Ordered = (),
         respondents: bool | RecordsAs = False,
         clusters: Clusters = None,
         ellipses: Ellipses = None,
@@ -28,7 +28,8 @@ class MCAPlots(InferencePlots[Multiple]):
     ) -> charts.Map:
         """Draw the categories, with a colour and shape for each variable.
 
-        Arrows join the levels of the `ordered` variables: an Enum's in its own order.
+        Arrows join the levels of the `ordered` variables: an Enum's in its own order, and text
+        alphabetically, unless you list the levels, as in `ordered={"q1": ["never", "often"]}`.
         `respondents` adds them behind: "cloud", "density", or True to choose by their number.
         `clusters` colours them by a `cluster()` frame, or by a cut: True, or how many clusters.
 

@@ -15,10 +15,10 @@ _CA = "Correspondence analysis"
 _NAMES_IN_A_TITLE = 4
 
 
-def outline(fit: fits.Summarised) -> Report:
+def outline(fit: fits.Summarised, effective_n: float | None = None) -> Report:
     # From the most particular to the least: a later kind's methods are among an earlier one's.
     if isinstance(fit, fits.Simple):
-        return _grouped(fit) if fit.by else _simple(fit)
+        return _grouped(fit, effective_n) if fit.by else _simple(fit, effective_n)
     if isinstance(fit, fits.Multiple):
         return _multiple(fit)
     if isinstance(fit, fits.Discriminant):
@@ -32,16 +32,16 @@ def outline(fit: fits.Summarised) -> Report:
     raise CAError(f"There is no report of a {type(fit).__name__}.")
 
 
-def _simple(fit: fits.Simple) -> Report:
+def _simple(fit: fits.Simple, effective_n: float | None) -> Report:
     if "row" not in sections.side_names(fit):
         return _columns_alone(fit)
     facts = [*_sizes(fit), *_inertia(fit)]
-    return _report(fit, _CA, _crossing(fit), facts, _of_table(fit))
+    return _report(fit, _CA, _crossing(fit), facts, _of_table(fit, effective_n))
 
 
-def _of_table(fit: fits.Simple) -> list[Section]:
+def _of_table(fit: fits.Simple, effective_n: float | None) -> list[Section]:
     return [
-        sections.reading(fit),
+        sections.reading(fit.describe(effective_n=effective_n)),
         sections.maps(fit, Figure(fit.plot.map, "Map", "map"), sections.biplot(fit)),
         sections.dimensions(fit),
         sections.residuals(fit),
@@ -66,8 +66,8 @@ def _columns_alone(fit: fits.Simple) -> Report:
     return _report(fit, _CA, name and f"Map of {name}", [*_sizes(fit), *_inertia(fit)], parts)
 
 
-def _grouped(fit: fits.Simple) -> Report:
-    summary, by = fit.summary(), " · ".join(fit.by)
+def _grouped(fit: fits.Simple, effective_n: float | None) -> Report:
+    summary, by = fit.summary(effective_n=effective_n), " · ".join(fit.by)
     overview: list[Block] = [tables.groups(summary, fit.by)]
     if summary.height > _GROUPS_IN_FULL:
         rest = "For another, write the report of fit.group(key)."
@@ -79,8 +79,11 @@ def _grouped(fit: fits.Simple) -> Report:
         key = line[: len(fit.by)]
         name = f"{by}: {' · '.join(map(tables.key_text, key))}"
         group = fit.group(*key)
-        readings.append(Reading([(name, group.describe()["text"].head(3).to_list())]))
-        chapters.append(Section(name, [b for part in _of_table(group) for b in part.blocks]))
+        opening = group.describe(effective_n=effective_n)["text"].head(3)
+        readings.append(Reading([(name, opening.to_list())]))
+        chapters.append(
+            Section(name, [b for part in _of_table(group, effective_n) for b in part.blocks])
+        )
     panels = Figure(partial(fit.plot.map, max_panels=_GROUPS_IN_FULL), "Side by side", "map")
     parts = [Section("Reading", [*readings, *overview]), sections.maps(fit, panels), *chapters]
     facts = [
@@ -94,7 +97,8 @@ def _multiple(fit: fits.Multiple) -> Report:
     summary = fit.summary().row(0, named=True)
     names = fit.variables().filter(~pl.col("supplementary"))["variable"].to_list()
     more = len(names) - _NAMES_IN_A_TITLE
-    title = ", ".join(names[:_NAMES_IN_A_TITLE]) + (f" and {more:,} more" if more > 0 else "")
+    title = "Patterns in " + ", ".join(names[:_NAMES_IN_A_TITLE])
+    title += f" and {more:,} more" if more > 0 else ""
     counted = {"Records": "n_rows", "Variables": "n_variables", "Categories": "n_cols"}
     facts = [(name, f"{summary[key]:,}") for name, key in counted.items()]
     no_table = Note(
@@ -108,7 +112,7 @@ def _multiple(fit: fits.Multiple) -> Report:
     ]
     listed: list[Block] = [tables.variables(fit)] if fit.n_dims else []
     parts = [
-        sections.reading(fit),
+        sections.reading(fit.describe()),
         sections.maps(fit, *drawn, no_table),
         sections.dimensions(fit, shares),
         sections.contributions(fit),
@@ -121,7 +125,7 @@ def _multiple(fit: fits.Multiple) -> Report:
 def _discriminant(fit: fits.Discriminant) -> Report:
     group = sections.side_names(fit)["row"]
     parts = [
-        Section("Reading", [*sections.reading(fit).blocks, tables.assignments(fit)]),
+        Section("Reading", [*sections.reading(fit.describe()).blocks, tables.assignments(fit)]),
         sections.maps(fit, Figure(fit.plot.map, layout="map"), sections.biplot(fit)),
         sections.dimensions(fit),
         sections.residuals(fit),
@@ -137,7 +141,7 @@ def _discriminant(fit: fits.Discriminant) -> Report:
 def _canonical(fit: fits.Canonical) -> Report:
     drawn: list[Block] = [Figure(fit.plot.triplot, "Triplot", "map")]
     parts = [
-        sections.reading(fit),
+        sections.reading(fit.describe()),
         sections.maps(fit, *drawn, *([tables.constraints(fit)] if fit.n_dims else [])),
         sections.dimensions(fit, "These are the constrained dimensions, as shares of the whole."),
         sections.residuals(fit),
@@ -160,7 +164,7 @@ def _residual(fit: fits.Scaled) -> Report:
         "analysis; this one keeps only the axes of what its constraints leave."
     )
     parts = [
-        sections.reading(fit),
+        sections.reading(fit.describe()),
         sections.maps(fit, Figure(draw, "Map", "map"), sections.biplot(fit)),
         sections.dimensions(fit, "Shares are of what the constraints leave."),
         sections.contributions(fit),
@@ -178,7 +182,7 @@ def _detrended(fit: fits.Detrended) -> Report:
     lengths = "Lengths are in units of species turnover: sites 4 apart share almost no species."
     axes: list[Block] = [tables.dimensions(fit, lengths), no_shares]
     parts = [
-        sections.reading(fit),
+        sections.reading(fit.describe()),
         sections.maps(fit, Figure(fit.plot.map, "Map", "map")),
         Section("Dimensions", axes if fit.n_dims else []),
         sections.points_and_counts(fit),

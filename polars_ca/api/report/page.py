@@ -1,13 +1,16 @@
 """A report as HTML. The template escapes every string but the charts and its own stylesheet."""
 
+import re
 from itertools import groupby
 
 import jinja2
+from markupsafe import Markup, escape
 
 from polars_ca.api.report.blocks import Report, Table
 from polars_ca.api.report.drawing import drawing
 
 _MOST_FINDINGS = 40
+_CODE = re.compile(r"(?<= )`([a-z_]+(?:\(\)|=[\w&#;]+)?)`")
 
 
 def markup(report: Report, title: str | None) -> str:
@@ -18,6 +21,7 @@ def markup(report: Report, title: str | None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.filters["with_code"] = _with_code
     return templates.get_template("page.html").render(
         report=report,
         title=title or report.title,
@@ -25,6 +29,11 @@ def markup(report: Report, title: str | None) -> str:
         shared_headings=_shared_headings,
         most_findings=_MOST_FINDINGS,
     )
+
+
+def _with_code(text: str) -> Markup:
+    """The escaped text, with the names that messages put in backticks set as code."""
+    return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
 def _shared_headings(table: Table) -> list[tuple[str, int]]:

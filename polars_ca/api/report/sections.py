@@ -23,8 +23,7 @@ _TOPICS = {
 }
 
 
-def reading(fit: Summarised) -> Section:
-    sentences = fit.describe()
+def reading(sentences: pl.DataFrame) -> Section:
     topics = sentences.slice(1).group_by("topic", maintain_order=True).agg("text")
     named = [(_TOPICS.get(topic, topic.capitalize()), texts) for topic, texts in topics.rows()]
     return Section("Reading", [Reading(named, lead=sentences["text"][0])])
