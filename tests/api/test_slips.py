@@ -125,7 +125,7 @@ def test_the_report_tests_with_the_effective_size(tmp_path, by):
 
 
 def test_a_report_is_not_passed_off_as_a_pdf(tmp_path):
-    with pytest.raises(CAError, match="not a .pdf file"):
+    with pytest.raises(CAError, match=r"not a \.pdf file"):
         WIDE.ca.fit_table().report(tmp_path / "report.pdf")
     assert list(tmp_path.iterdir()) == []
 
@@ -154,7 +154,7 @@ def test_charts_join_pandas_and_say_what_is_missing():
 
 
 def test_what_is_no_frame_or_name_is_told_apart():
-    with pytest.raises(CAError, match="connection.sql"):
+    with pytest.raises(CAError, match=r"connection\.sql"):
         polars_ca.fit(duckdb.connect().execute("select 1"), "a", "b")
     with pytest.raises(CAError, match="Series of values"):
         WIDE.ca.fit(WIDE["row"], "a")
