@@ -4,7 +4,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-from tests.benchmarks import coverage, ordination, scale, simple, surveys
+from tests.benchmarks import charts, coverage, ordination, scale, simple, surveys
 from tests.benchmarks.harness import shortfalls
 
 BENCHMARKS = {
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "survey": surveys.survey,
     "bootstrap": surveys.bootstrap,
     "clusters": surveys.clusters,
+    "charts": charts.main,
     "ordination": ordination.main,
     "streams": scale.streams,
     "memory": scale.memory,
