@@ -29,7 +29,9 @@ class CellSums:
         self._affordable = _CELLS_PER_RECORD * (n_records or 0) if known else _STREAMED_DENSE_TABLE
         self._dense: np.ndarray | None = np.zeros((0, 0))
         self._cells: list[Cells] = []
-        self._pending, self._merge_at = 0, _PENDING_CELLS
+        # Merging on the way bounds a stream's memory. A frame's codes take less than the frame.
+        waits = known and (n_records or 0) <= limits.COLLECTED_CELLS
+        self._pending, self._merge_at = 0, limits.COLLECTED_CELLS if waits else _PENDING_CELLS
 
     def add(
         self, rows: Indices, cols: Indices, values: Vector | None, shape: tuple[int, int]
