@@ -188,7 +188,7 @@ def test_a_factor_that_another_refines_has_no_marginal_effect():
 
 def test_a_saturated_model_warns_equals_plain_ca_and_cannot_be_tested():
     with pytest.warns(CAWarning, match="fits any table"):
-        fit = six_sites(pl.col("row").cast(pl.String).alias("id"))
+        fit = six_sites(pl.format("site {}", "row").alias("id"))
     assert_same(fit.tidy(), SIX_SITES.ca.fit(*KEYS).tidy())
     assert (fit.residual().n_dims, fit.summary()["adjusted_r2"].item()) == (0, None)
     with pytest.raises(CAError, match="No residual inertia"):

@@ -112,6 +112,8 @@ def test_a_bad_model_is_an_error_that_names_the_cause(options, message):
 
 def test_an_id_as_a_factor_is_refused_before_its_indicators_are_made():
     site = pl.int_range(12_000, eager=True) // 2
-    data = pl.DataFrame({"row": site, "col": [0, 1] * 6_000, "n": 1, "id": site.cast(pl.String)})
+    data = pl.DataFrame(
+        {"row": site, "col": [0, 1] * 6_000, "n": 1, "id": "s" + site.cast(pl.String)}
+    )
     with pytest.raises(CAError, match="6,000 levels in 'id'"):
         fitted(data, None, "id")

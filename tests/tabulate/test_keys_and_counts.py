@@ -62,7 +62,8 @@ def test_keys_keep_their_name_dtype_and_order(keys):
 @pytest.mark.usefixtures("tiny_batches")
 @pytest.mark.parametrize("dense_until", [0, 40, 10**6])
 @pytest.mark.parametrize("aggregate", ["sum", "mean"])
-def test_counting_agrees_with_group_by_however_the_sums_are_held(aggregate, dense_until):
+@pytest.mark.parametrize("lazy", [False, True])
+def test_counting_agrees_with_group_by_however_the_sums_are_held(aggregate, dense_until, lazy):
     rng = np.random.default_rng(0)
     data = pl.DataFrame(
         {
@@ -79,7 +80,7 @@ def test_counting_agrees_with_group_by_however_the_sums_are_held(aggregate, dens
         ),
         quietly(),
     ):
-        fit = data.ca.fit(["a", "b"], "col", "n", aggregate=aggregate)
+        fit = (data.lazy() if lazy else data).ca.fit(["a", "b"], "col", "n", aggregate=aggregate)
     pivot = data.sort("col").pivot(
         "col", index=["a", "b"], values="n", aggregate_function=aggregate
     )
