@@ -43,7 +43,7 @@ SAME_TABLE = {
     "bars": as_text(WIDE, "|"),
     "spaces": as_text(WIDE, " "),
     "declared separator": "sep=~\n" + as_text(WIDE, "~"),
-    "markdown": "|" + as_text([WIDE[0], ["---"] * 4, *WIDE[1:]], "|", "|\n|"),
+    "markdown": "|" + as_text([WIDE[0], ["---"] * 4, *WIDE[1:]], "|", "\n").replace("\n", "|\n|"),
     "spaces before quotes": as_text(WIDE, quoting=csv.QUOTE_ALL).replace(",", ", "),
     "stray spaces": WIDE_CSV.replace(",", " ,\xa0").replace("Café ", "Café\xa0"),
     "colour codes": WIDE_CSV.replace("NA", "\x1b[32mNA\x1b[0m"),
