@@ -13,6 +13,7 @@ from polars_ca.threads import in_threads, slices
 _SMALL_TABLE = 250_000
 _STREAMED_DENSE_TABLE = 8_000_000
 _CELLS_PER_RECORD = 3
+_CELLS_PER_RECORD_SO_FAR = 2_000
 _CELLS_IN_CACHE = 65_536
 _PENDING_CELLS = 16_000_000
 
@@ -29,6 +30,7 @@ class CellSums:
         self._affordable = _CELLS_PER_RECORD * (n_records or 0) if known else _STREAMED_DENSE_TABLE
         self._dense: np.ndarray | None = np.zeros((0, 0))
         self._cells: list[Cells] = []
+        self._n_added = 0
         # Merging on the way bounds a stream's memory. A frame's codes take less than the frame.
         waits = known and (n_records or 0) <= limits.COLLECTED_CELLS
         self._pending, self._merge_at = 0, limits.COLLECTED_CELLS if waits else _PENDING_CELLS
@@ -37,6 +39,7 @@ class CellSums:
         self, rows: Indices, cols: Indices, values: Vector | None, shape: tuple[int, int]
     ) -> None:
         """`values=None` counts each record once."""
+        self._n_added += len(rows)
         self._make_room(shape)
         if self._dense is None:
             self._cells.append((rows, cols, values))
@@ -63,7 +66,9 @@ class CellSums:
         old = self._dense
         if old is None or (shape[0] <= old.shape[0] and shape[1] <= old.shape[1]):
             return
-        if shape[0] * shape[1] > min(max(self._affordable, _SMALL_TABLE), limits.DENSE_VALUES):
+        # A table that is already vast after few records will not stay affordable.
+        affordable = min(self._affordable, _CELLS_PER_RECORD_SO_FAR * self._n_added)
+        if shape[0] * shape[1] > min(max(affordable, _SMALL_TABLE), limits.DENSE_VALUES):
             self._cells, self._dense = [filled_cells(old)], None
             return
         # Slack, so that a trickle of new labels does not copy the table at every batch.

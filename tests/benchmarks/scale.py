@@ -5,6 +5,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import psutil
 
@@ -93,9 +94,12 @@ def streams():
             "DuckDB",
             "DuckDB, collect_rows=False",
         ):
-            (short, low), (long, high) = (
-                min(alone(streamed, reader, path, copies) for _ in range(2)) for copies in (1, 10)
-            )
+            # Medians, in turns: the best of each would favour the short run on a noisy machine.
+            runs = [
+                [alone(streamed, reader, path, copies) for copies in (1, 10)]
+                for _ in range(1 if "DuckDB" in reader else 3)
+            ]
+            (short, low), (long, high) = np.median(runs, axis=0)
             figures = f"20M: {short:.3g} s, {low:.0f} MB; 200M: {long:.3g} s, {high:.0f} MB"
             holds = high < 512 and high <= 1.5 * low and long <= 10 * short
             verdict(f"Parquet as {reader}", figures, holds or "DuckDB" in reader)
