@@ -10,6 +10,8 @@ import polars as pl
 from polars_ca.arrays import Indices
 from polars_ca.tabulate.lookup import Levels
 
+_FEW = 200
+
 
 class Encoder:
     """Numbers the values of one column from 0, in order of first appearance."""
@@ -44,6 +46,11 @@ class Encoder:
         """Each code's place among the sorted values: an Enum's own order, and nulls last."""
         if keep_order and self.values.dtype != pl.Enum:
             return np.arange(len(self))
+        if self.values.dtype == pl.String and len(self) <= _FEW and not self.values.has_nulls():
+            # Code points sort as UTF-8 does, and a Polars query takes longer to start.
+            return inverse(
+                np.array(sorted(range(len(self)), key=self.values.to_list().__getitem__), int)
+            )
         return inverse(self.values.arg_sort(nulls_last=True).to_numpy())
 
 

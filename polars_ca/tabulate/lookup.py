@@ -15,6 +15,7 @@ Lookup = Callable[[pl.Series], Indices]
 
 _DIRECT_SPAN = 1 << 22
 _NULL_TEXT = "\0polars_ca: null\0"
+_FEW_KEYS = 500  # up to this, building an Enum takes longer than using it saves
 _ENUM_VALUES = 15_000  # past this an Enum is slow both to build and to search
 _PARALLEL_FROM = 100_000
 _KEYS_PER_PIECE = 262_144
@@ -31,6 +32,8 @@ class Levels:
         if len(self.values) == 0 or len(keys) == 0:
             return np.zeros(len(keys), np.uint32)
         if keys.dtype == pl.String:
+            if len(keys) + len(self.values) <= _FEW_KEYS:
+                return self._by_dict(keys)
             return self._by_hash(keys) if len(self.values) > _ENUM_VALUES else self._by_enum(keys)
         if not keys.has_nulls() and self._direct is not None:
             return self._direct(keys)
@@ -39,6 +42,10 @@ class Levels:
             known, on="key", how="left", nulls_equal=True, maintain_order="left"
         )
         return self._filled(joined["code"])
+
+    def _by_dict(self, keys: pl.Series) -> Indices:
+        place = {value: i for i, value in enumerate(self.values.to_list())}
+        return np.array([place.get(key, len(place)) for key in keys.to_list()], np.uint32)
 
     def _by_hash(self, keys: pl.Series) -> Indices:
         pieces = [keys[piece] for piece in slices(len(keys), _KEYS_PER_PIECE)]

@@ -25,6 +25,8 @@ _NAME = (
 )
 _PERHAPS_A_BASE = re.compile(rf"(?i)[\W_]*{_SIZES}[\W_]*")
 _BASE_OVER_LARGEST = 1.2
+_FEW_LABELS = 100
+_ROUNDING = 0.02  # at most, as a share of the total
 _SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS}|{_BASES})[\W_]*|NET\b.*)")
 _NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
 
@@ -63,11 +65,10 @@ def _margins(table: Table, side: Side, fewest_parts: int) -> tuple[Mask, Mask]:
         if key.dtype not in (pl.String, pl.Enum, pl.Categorical):
             continue
         text = key.alias("key").cast(pl.String)
-        matches = text.str.contains(_NAME)
-        if not matches.any():
+        named = _named_like_totals(text)
+        if not named.any():
             continue
         counts = table.facing(side) if counts is None else counts
-        named = matches.fill_null(False).to_numpy()
         across = np.flatnonzero(~table.points(other(side)).supplementary)
         for family in _families([k for k in keys if k is not key], points.group, named):
             candidates = family[named[family] & ~points.supplementary[family]]
@@ -96,8 +97,18 @@ def _margins(table: Table, side: Side, fewest_parts: int) -> tuple[Mask, Mask]:
     return margin, suspect & ~margin
 
 
+def _named_like_totals(text: pl.Series) -> Mask:
+    if len(text) > _FEW_LABELS:
+        return text.str.contains(_NAME).fill_null(False).to_numpy()
+    # Starting a Polars query would take longer than the search.
+    search = re.compile(_NAME).search
+    return np.array([bool(label and search(label)) for label in text.to_list()], bool)
+
+
 def _families(other_keys: list[pl.Series], group: Indices, named: Mask) -> Iterator[Indices]:
     """Points that differ in one key only, for each such set that holds a total-like name."""
+    if not other_keys and not group.any():
+        return iter([np.arange(len(named))])
     columns = {str(i): key for i, key in enumerate(other_keys)}
     frame = pl.DataFrame({**columns, "group": group, "named": named}).with_row_index("at")
     families = frame.group_by(*columns, "group").agg("at", pl.col("named").any()).filter("named")
@@ -106,10 +117,10 @@ def _families(other_keys: list[pl.Series], group: Indices, named: Mask) -> Itera
 
 def _is_sum(own: Vector, total: Vector, n_parts: int) -> bool:
     """Equal, give or take the rounding of printed figures."""
-    if not own.any():
+    if not own.any() or (np.abs(own - total) > (_ROUNDING + 1e-6) * own).any():
         return False
     digits = next((d for d in range(7) if np.allclose(own, own.round(d), rtol=1e-12, atol=0)), 9)
-    rounding = np.minimum(0.5 * (n_parts + 1) * 10.0**-digits, 0.02 * own)
+    rounding = np.minimum(0.5 * (n_parts + 1) * 10.0**-digits, _ROUNDING * own)
     return bool((np.abs(own - total) <= rounding + 1e-6 * own).all())
 
 

@@ -26,6 +26,7 @@ def test_every_code_leads_back_to_its_label():
 
 def test_labels_with_one_hash_stay_apart(monkeypatch):
     monkeypatch.setattr(lookup, "_ENUM_VALUES", 0)
+    monkeypatch.setattr(lookup, "_FEW_KEYS", 0)
     monkeypatch.setattr(lookup._HashTable, "_slots", lambda _, keys: np.zeros(len(keys), int))
     levels = lookup.Levels(pl.Series(["a", None, "b", ""]))
     assert levels.codes(pl.Series(["b", "new", "", "a", None])).tolist() == [2, 4, 3, 0, 1]
