@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, dense
+from polars_ca.arrays import Counts, Indices, Mask, Vector, column_sums, dense
 from polars_ca.findings import Finding
 from polars_ca.model.table import SIDES, Table, other
 from polars_ca.options import Side
@@ -86,12 +86,10 @@ def _margins(table: Table, side: Side, fewest_parts: int) -> tuple[Mask, Mask]:
                     if len(members) - (i > 1) >= fewest_parts
                 )
                 if _NET.fullmatch(label) and len(parts) > 1:
-                    margin[point] |= _is_union(
-                        own, dense(counts[parts].max(axis=0)), sums[0], across
-                    )
+                    margin[point] |= _is_union(own, _largest(counts[parts])[across], sums[0])
                 # "N" may be a letter or a compass point, so its numbers must look like a base too.
                 if _PERHAPS_A_BASE.fullmatch(label) and len(parts) > 1:
-                    largest = dense(counts[parts].max(axis=0)).ravel()[across]
+                    largest = _largest(counts[parts])[across]
                     suspect[point] |= bool((own > _BASE_OVER_LARGEST * largest).all())
                 suspect[point] |= bool(_SURELY_A_TOTAL.fullmatch(label))
     return margin, suspect & ~margin
@@ -124,6 +122,12 @@ def _is_sum(own: Vector, total: Vector, n_parts: int) -> bool:
     return bool((np.abs(own - total) <= rounding + 1e-6 * own).all())
 
 
-def _is_union(own: Vector, largest: Matrix, total: Vector, across: Indices) -> bool:
+def _is_union(own: Vector, largest: Vector, total: Vector) -> bool:
     """A NET counts those who gave any of the answers: from the largest of them to their sum."""
-    return bool(((largest.ravel()[across] <= own) & (own <= total)).all())
+    return bool(((largest <= own) & (own <= total)).all())
+
+
+def _largest(counts: Counts) -> Vector:
+    """Each column's largest cell."""
+    largest = counts.max(axis=0)
+    return np.ravel(largest if isinstance(largest, np.ndarray) else largest.toarray())
