@@ -9,8 +9,8 @@ from tests.oracles import dims
 from tests.tables import quietly
 
 
-def population(n_rows, n_cols, strengths=(0.5, 0.3, 0.08)):
-    rng = np.random.default_rng(3)
+def population(n_rows, n_cols):
+    rng, strengths = np.random.default_rng(3), (0.5, 0.3, 0.08)
     p = np.exp((rng.normal(size=(n_rows, 3)) * strengths) @ rng.normal(size=(3, n_cols)))
     return p / p.sum()
 

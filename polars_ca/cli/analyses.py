@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from polars_ca.api.base import Fit
@@ -17,7 +16,6 @@ from polars_ca.errors import CAError
 from polars_ca.files.read_options import ReadOptions
 from polars_ca.files.reading import scan
 from polars_ca.findings import announce
-from polars_ca.model.points import labels_of
 from polars_ca.tabulate.odd_columns import odd_parts
 
 
@@ -96,10 +94,11 @@ def _long(table: Long | Wide, measures: Sequence[str] = ()) -> Long:
     kept = list(dict.fromkeys([*table.row, *measures]))
     if clash := {"column", "count"} & {*kept}:
         raise CAError(f"The name {clash.pop()!r} is needed for the cells.", "rename that column.")
-    counts = table.data.with_columns(pl.col(table.columns).cast(pl.Float64))
-    cells = counts.collect()
-    announce(odd_parts(cells[table.columns], labels_of(cells[table.row], np.arange(cells.height))))
-    records = counts.unpivot(table.columns, index=kept, variable_name="column", value_name="count")
+    counts = table.data.with_columns(pl.col(table.columns).cast(pl.Float64)).collect()
+    announce(odd_parts(counts[table.columns], counts[table.row]))
+    records = counts.lazy().unpivot(
+        table.columns, index=kept, variable_name="column", value_name="count"
+    )
     in_order = records.with_columns(pl.col("column").cast(pl.Enum(table.columns)))
     return Long(in_order, table.row, ["column"], "count")
 

@@ -10,14 +10,15 @@ from polars_ca.arrays import Indices, Mask, Matrix, Vector
 from polars_ca.core.rotation import procrustes
 from polars_ca.core.stacks import STACK_VALUES, analyse_stack
 from polars_ca.progress import progress
+from polars_ca.threads import slices
 
 
 def _batches(task: str, n: int, values_each: int) -> Iterator[slice]:
     step = max(1, STACK_VALUES // values_each)
     with progress(task, "tables", n) as advance:
-        for start in range(0, n, step):
-            yield slice(start, min(start + step, n))
-            advance(min(step, n - start))
+        for batch in slices(n, step):
+            yield batch
+            advance(batch.stop - batch.start)
 
 
 def _apportioned(mass: Vector, total: int) -> Indices:

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from polars_ca.arrays import Counts, Matrix, Sparse, Vector, rescaled
-from polars_ca.threads import n_threads
+from polars_ca.threads import n_threads, slices
 
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
@@ -77,8 +77,7 @@ def row_blocks(residuals: Residuals) -> Iterator[Matrix]:
     """S a few rows at a time, written out."""
     n_rows, n_cols = residuals.shape
     step = max(_DENSE_VALUES_PER_BLOCK // n_cols, 2 * n_cols)
-    for start in range(0, n_rows, step):
-        rows = slice(start, start + step)
+    for rows in slices(n_rows, step):
         yield residuals[rows] if isinstance(residuals, np.ndarray) else residuals.written_out(rows)
 
 

@@ -16,7 +16,9 @@ from polars_ca.model.table import SIDES, Table
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 
-_UNIT = 1 - 1e-9
+UNIT = 1 - 1e-9
+"""Singular values past this are 1 to rounding, as those of disconnected blocks are."""
+
 # An outlier is this light, and makes this much of a dimension this large beside the first.
 _LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
 
@@ -39,7 +41,7 @@ def independence(fit: Ordination, table: Table) -> Iterator[Finding]:
 
 
 def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
-    broken = fit.singular_values.max(axis=1, initial=0) > _UNIT
+    broken = fit.singular_values.max(axis=1, initial=0) > UNIT
     if not broken.any():
         return
     active = table.active()
@@ -68,7 +70,7 @@ def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
 
 def outliers(fit: Ordination, table: Table) -> Iterator[Finding]:
     values = fit.kept_values
-    leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < _UNIT)
+    leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < UNIT)
     for side in SIDES:
         cloud = fit.cloud(side)
         dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION

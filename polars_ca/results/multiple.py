@@ -19,6 +19,7 @@ from polars_ca.model.answers import Answers
 from polars_ca.model.points import Points
 from polars_ca.options import MCAMethod
 from polars_ca.results import point_frames
+from polars_ca.results.diagnostics import UNIT
 from polars_ca.results.eigenvalues import eigenvalues as plain_eigenvalues
 from polars_ca.results.frames import dim_columns, frame
 from polars_ca.results.ordination import Cloud, Ordination, Spread
@@ -126,7 +127,7 @@ def _solver_findings(solved: Multiple, method: MCAMethod) -> list[Finding]:
     if len(solved.singular_values) == 0:
         message = f"The variables are not associated, so the {method} method finds no dimension."
         findings.append(Finding("no_inertia", message))
-    elif method != "joint" and solved.singular_values[0] > 1 - 1e-9:
+    elif method != "joint" and solved.singular_values[0] > UNIT:
         message = (
             "Some records share no answer with the rest, and dimensions of eigenvalue 1 only set "
             "them apart. Look for records that answered nothing, or for variables that repeat "

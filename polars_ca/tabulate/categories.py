@@ -61,9 +61,9 @@ def categorize(
         role = role if i < n_active else np.full(size, SUPPLEMENTARY)
         named = {"label": labels_of(kept.to_frame(), np.zeros(size, int)), "role": role}
         categories.append(pl.DataFrame({"variable": repeated(levels.name, size), **named}))
-        book = {"text": as_text(levels), "code": code.astype(np.int64)}
-        books.append(pl.DataFrame({"variable": repeated(levels.name, len(levels)), **book}))
-        books[-1] = books[-1] if totals.all() else books[-1].filter(totals > 0)
+        coded = {"text": as_text(levels), "code": code.astype(np.int64)}
+        book = pl.DataFrame({"variable": repeated(levels.name, len(levels)), **coded})
+        books.append(book if totals.all() else book.filter(totals > 0))
         findings += _noted("pooled", f"Pooled as {POOLED}", levels.name, labels.filter(rare), False)
         findings += _noted(
             "empty", "Dropped for zero weight", levels.name, labels.filter(totals == 0)

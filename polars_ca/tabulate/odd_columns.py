@@ -10,13 +10,14 @@ import polars as pl
 from polars_ca.arrays import Mask, Matrix
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
+from polars_ca.model.points import labels_of
 from polars_ca.options import Side
 
 _FEWEST_NUMBERS = 3
 _FEWEST_ROWS_NUMBERED = 5
 
 
-def odd_parts(counts: pl.DataFrame, row_labels: pl.Series) -> Iterator[Finding]:
+def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]:
     """`counts` has the columns that were taken as counts, in the table's order."""
     values = np.nan_to_num(counts.cast(pl.Float64).to_numpy(), posinf=0, neginf=0)
     if len(values) >= _FEWEST_ROWS_NUMBERED and (np.diff(values[:, 0]) == 1).all():
@@ -25,13 +26,13 @@ def odd_parts(counts: pl.DataFrame, row_labels: pl.Series) -> Iterator[Finding]:
             "counted. If it is no count, name it in `row`, or the counts in `columns`."
         )
         yield Finding("row_numbers", message, "column", (counts.columns[0],))
-    sides: dict[Side, tuple[Matrix, pl.Series]] = {
-        "column": (values.T, pl.Series(counts.columns)),
-        "row": (values, row_labels),
+    sides: dict[Side, tuple[Matrix, pl.DataFrame]] = {
+        "column": (values.T, pl.Series(counts.columns).to_frame()),
+        "row": (values, row_keys),
     }
-    for side, (lines, labels) in sides.items():
+    for side, (lines, keys) in sides.items():
         if (odd := _in_another_unit(lines)).any():
-            names = tuple(labels.filter(odd))
+            names = tuple(labels_of(keys.filter(odd), np.flatnonzero(odd)))
             message = (
                 f"Some {side}s hold whole numbers and the others fractions, as if in two units: "
                 f"see {first_few(names)}. Leave out any base, average, percentage or measurement "

@@ -19,7 +19,7 @@ def summed_cells(batches: list[Cells], row_place: Indices, col_place: Indices) -
     """The table, with each row and column moved to its place. Empties `batches`, to save memory.
 
     Each cell is packed in one integer, as row, column and, where it has a value, its position.
-    Sorting those takes a third of the time of SciPy's own conversion.
+    Sorting those is faster than SciPy's own conversion.
     """
     shape = len(row_place), len(col_place)
     ends = np.cumsum([len(rows) for rows, _, _ in batches])

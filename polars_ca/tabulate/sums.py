@@ -26,13 +26,14 @@ class CellSums:
     """Adds into a dense array while that is affordable, and from then on gathers sparse cells."""
 
     def __init__(self, n_records: int | None = None) -> None:
-        known = n_records is not None
-        self._affordable = _CELLS_PER_RECORD * (n_records or 0) if known else _STREAMED_DENSE_TABLE
+        self._affordable = (
+            _STREAMED_DENSE_TABLE if n_records is None else _CELLS_PER_RECORD * n_records
+        )
         self._dense: np.ndarray | None = np.zeros((0, 0))
         self._cells: list[Cells] = []
         self._n_added = 0
         # Merging on the way bounds a stream's memory. A frame's codes take less than the frame.
-        waits = known and (n_records or 0) <= limits.COLLECTED_CELLS
+        waits = n_records is not None and n_records <= limits.COLLECTED_CELLS
         self._pending, self._merge_at = 0, limits.COLLECTED_CELLS if waits else _PENDING_CELLS
 
     def add(
@@ -88,7 +89,7 @@ class CellSums:
 
 
 def _rearranged(table: Matrix, rows: Indices, cols: Indices) -> Matrix:
-    """`table[np.ix_(rows, cols)]`, in a third of the time."""
+    """`table[np.ix_(rows, cols)]`, but faster: in blocks that stay in cache."""
     arranged = np.empty((len(rows), len(cols)))
 
     def fill(block: slice) -> None:

@@ -64,7 +64,7 @@ def count_wide(
             "If one holds the labels, name it in `row`."
         )
         findings.append(Finding("unlabelled_rows", message))
-    findings += odd_parts(wide[list(wanted)], labels_of(wide[names], np.arange(wide.height)))
+    findings += odd_parts(wide[list(wanted)], wide[names])
     long = _unpivoted(wide, [*map(name_of, groups), *names], list(wanted))
     *_, column, value = long.columns
     recipe = Recipe(tuple(names), (column,), value, tuple(map(name_of, groups)), aggregate, nulls)

@@ -36,12 +36,13 @@ def _simple(fit: fits.Simple, effective_n: float | None) -> Report:
     if "row" not in sections.side_names(fit):
         return _columns_alone(fit)
     facts = [*_sizes(fit), *_inertia(fit)]
-    return _report(fit, _CA, _crossing(fit), facts, _of_table(fit, effective_n))
+    parts = _of_table(fit, fit.describe(effective_n=effective_n))
+    return _report(fit, _CA, _crossing(fit), facts, parts)
 
 
-def _of_table(fit: fits.Simple, effective_n: float | None) -> list[Section]:
+def _of_table(fit: fits.Simple, sentences: pl.DataFrame) -> list[Section]:
     return [
-        sections.reading(fit.describe(effective_n=effective_n)),
+        sections.reading(sentences),
         sections.maps(fit, Figure(fit.plot.map, "Map", "map"), sections.biplot(fit)),
         sections.dimensions(fit),
         sections.residuals(fit),
@@ -79,10 +80,10 @@ def _grouped(fit: fits.Simple, effective_n: float | None) -> Report:
         key = line[: len(fit.by)]
         name = f"{by}: {' · '.join(map(tables.key_text, key))}"
         group = fit.group(*key)
-        opening = group.describe(effective_n=effective_n)["text"].head(3)
-        readings.append(Reading([(name, opening.to_list())]))
+        sentences = group.describe(effective_n=effective_n)
+        readings.append(Reading([(name, sentences["text"].head(3).to_list())]))
         chapters.append(
-            Section(name, [b for part in _of_table(group, effective_n) for b in part.blocks])
+            Section(name, [b for part in _of_table(group, sentences) for b in part.blocks])
         )
     panels = Figure(partial(fit.plot.map, max_panels=_GROUPS_IN_FULL), "Side by side", "map")
     parts = [Section("Reading", [*readings, *overview]), sections.maps(fit, panels), *chapters]
