@@ -46,7 +46,8 @@ def check_outputs(args: Namespace) -> None:
 
 
 def write_outputs(fit: Fit, args: Namespace) -> None:
-    asked = [args.print, args.report and "report", *_frame_files(args)]
+    shown = args.print or ("summary" if fit.by else None)
+    asked = [shown, args.report and "report", *_frame_files(args)]
     for flag in idle_flags(fit, filter(None, asked), args):
         warn(f"{flag} changes nothing that was asked for. Name a frame with --print or --frames.")
     printed = args.print and _for_csv({args.print: frame_of(fit, args.print, args)}, args)

@@ -163,3 +163,4 @@ def test_a_folder_is_not_named_like_a_file(run, wide):
 def test_the_summary_of_groups_compares_them(run):
     keys = "--row", "sample", "--col", "letter", "--count", "n", "--by", "author"
     assert re.search(r"Mark Twain +3 +16 +0.0106", run("fit", PUBLISHED / "letters.csv", *keys).out)
+    assert run("fit", PUBLISHED / "letters.csv", *keys, "--effective-n", 99).err == ""
