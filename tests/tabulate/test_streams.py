@@ -76,12 +76,13 @@ def test_progress_shows_for_long_work_in_a_terminal_only(stream, delay, shown):
     assert shown or not stderr.getvalue()
 
 
+# It speaks after a batch: Polars 1.38 panics if interrupted while it first binds to NumPy.
 ENDLESS = """
 import signal, polars as pl, polars_ca
 from polars_ca.tabulate import long
 signal.signal(signal.SIGINT, signal.default_int_handler)
 add = long._Counter.add
-long._Counter.add = lambda *arguments: (print("counting", flush=True), add(*arguments))
+long._Counter.add = lambda *arguments: (add(*arguments), print("counting", flush=True))
 try:
     pl.scan_parquet([{path!r}] * 20_000).ca.fit("row", "col")
 except KeyboardInterrupt:
