@@ -3,18 +3,27 @@
 import inspect
 import re
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import polars_ca
 from polars_ca import charts
-from polars_ca.api import plots
 from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions
+from polars_ca.fits.base import Fit
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
-KINDS = "CA", "MCA", "DiscriminantCA", "CCA", "DCA", "ResidualCA"
-FITS = [getattr(polars_ca, name) for name in KINDS]
-PLOTS = [getattr(plots, name) for name in plots.__all__]
+_NAMED = (getattr(polars_ca, name) for name in polars_ca.__all__)
+FITS = [kind for kind in _NAMED if isinstance(kind, type) and issubclass(kind, Fit)]
+PLOTS = sorted(
+    (
+        accessor
+        for method in {kind.__module__.rpartition(".")[0] for kind in FITS}
+        for name, accessor in vars(import_module(f"{method}.plots")).items()
+        if name.endswith("Plots") and accessor.__module__.startswith(method)
+    ),
+    key=lambda accessor: accessor.__name__,
+)
 INTRODUCTION = """# API reference
 
 Written from the docstrings by `make docs`; `help()` shows them with runnable examples. Each

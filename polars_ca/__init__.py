@@ -1,16 +1,20 @@
 """Correspondence analysis for Polars. Importing this registers `.ca` on every frame."""
 
 from polars_ca import namespace as namespace
-from polars_ca.api.ca import CA
-from polars_ca.api.cca import CCA, cca
-from polars_ca.api.cca_residual import ResidualCA
-from polars_ca.api.dca import DCA, dca
-from polars_ca.api.discriminant import DiscriminantCA, discriminant
-from polars_ca.api.fitting import fit, fit_matrix, fit_table
-from polars_ca.api.loading import load
-from polars_ca.api.mca import MCA, mca
 from polars_ca.errors import CAError, CAWarning
-from polars_ca.files.reading import read
+from polars_ca.files.reading.entry import read
+from polars_ca.loading import load
+from polars_ca.methods.ca.entry import fit, fit_matrix, fit_table
+from polars_ca.methods.ca.fit import CA
+from polars_ca.methods.cca.entry import cca
+from polars_ca.methods.cca.fit import CCA
+from polars_ca.methods.cca.residual_fit import ResidualCA
+from polars_ca.methods.dca.entry import dca
+from polars_ca.methods.dca.fit import DCA
+from polars_ca.methods.discriminant.entry import discriminant
+from polars_ca.methods.discriminant.fit import DiscriminantCA
+from polars_ca.methods.mca.entry import mca
+from polars_ca.methods.mca.fit import MCA
 from polars_ca.results.bootstrap import Bootstrap
 
 __all__ = [

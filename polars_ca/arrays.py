@@ -17,6 +17,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Counts: TypeAlias = "Matrix | Sparse"
 
+WHOLE_TOLERANCE = 1e-9
+"""A count this near a whole number is one: sums and products of floats leave such traces."""
 _ALWAYS_DENSE_CELLS = 250_000
 _DENSE_FILL = 0.2
 
@@ -49,6 +51,10 @@ def filled_cells(counts: Counts) -> tuple[Indices, Indices, Vector]:
 
 def stored_values(counts: Counts) -> Vector:
     return counts.ravel() if isinstance(counts, np.ndarray) else counts.data
+
+
+def is_whole(values: Matrix) -> Mask:
+    return np.asarray(np.abs(values - values.round()) <= WHOLE_TOLERANCE)
 
 
 def best_layout(counts: Counts) -> Counts:

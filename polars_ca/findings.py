@@ -9,10 +9,12 @@ from types import FrameType
 
 from polars_ca.errors import CAWarning
 from polars_ca.options import Side
+from polars_ca.stored import stored_as
 
 _PACKAGE = str(Path(__file__).parent / "_")[:-1]
 
 
+@stored_as("Finding", "kind message side labels groups warns")
 @dataclass(frozen=True)
 class Finding:
     """One finding. It makes a row of `diagnostics()` for each label, or one if it has none."""

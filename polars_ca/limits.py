@@ -20,11 +20,9 @@ ALL_EIGENVALUES_SIDE = 500
 CROSSED_COLUMNS = 10_000
 """Columns under `collect_rows=False`."""
 
-MCA_CATEGORIES = 100_000
+VARIABLE_LEVELS = 100_000
 """Levels of one variable."""
 
-JOINT_CATEGORIES = 1_000
-"""Categories in joint correspondence analysis, which decomposes its table many times."""
 
 RESAMPLED_CELLS = 1_000_000
 """Cells, zeros too, of a table that is bootstrapped or permuted."""

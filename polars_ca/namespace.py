@@ -8,11 +8,11 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import polars as pl
 
-from polars_ca.api.cca import cca
-from polars_ca.api.dca import dca
-from polars_ca.api.discriminant import discriminant
-from polars_ca.api.fitting import fit, fit_table
-from polars_ca.api.mca import mca
+from polars_ca.methods.ca.entry import fit, fit_table
+from polars_ca.methods.cca.entry import cca
+from polars_ca.methods.dca.entry import dca
+from polars_ca.methods.discriminant.entry import discriminant
+from polars_ca.methods.mca.entry import mca
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -1,7 +1,8 @@
 """The values that each option takes."""
 
+from collections.abc import Iterable
 from numbers import Integral
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from polars_ca.errors import CAError, unknown_name
 
@@ -11,7 +12,6 @@ RowSide = Literal["row"]
 """For fits that can place new rows only."""
 Nulls = Literal["drop", "label", "raise"]
 Aggregate = Literal["sum", "mean"]
-MCAMethod = Literal["indicator", "burt", "adjusted", "joint"]
 Scaling = Literal[
     "principal",
     "standard",
@@ -25,6 +25,13 @@ Scaling = Literal[
     "row_gabriel",
     "column_gabriel",
 ]
+
+
+def one_or_many(given: Any) -> list[Any]:
+    """An argument's items: none for None, and text or anything that is no collection alone."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def check_option(name: str, value: object, allowed: object) -> None:
@@ -42,3 +49,8 @@ def check_whole(name: str, value: object, lowest: int = 1, highest: int | None =
             return
     span = f"of at least {lowest}" if highest is None else f"from {lowest} to {highest:,}"
     raise CAError(f"`{name}` must be a whole number {span}, not {value!r}.")
+
+
+def check_n_dims(n_dims: int | None) -> None:
+    if n_dims is not None:
+        check_whole("n_dims", n_dims)

@@ -13,10 +13,8 @@ from tests.oracles import ROOT
 
 
 def test_the_public_names_and_signatures_are_the_released_ones():
-    assert (
-        api_reference.public_signatures()
-        == (ROOT / "tests/public_api.txt").read_text().splitlines()
-    )
+    pinned = (ROOT / "tests/public_api.txt").read_text().splitlines()
+    assert sorted(api_reference.public_signatures()) == sorted(pinned)
 
 
 def test_the_api_reference_is_current():

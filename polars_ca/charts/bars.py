@@ -18,6 +18,7 @@ from polars_ca.charts.frames import (
     with_point_keys,
     with_series,
 )
+from polars_ca.charts.layout.text import FONT
 from polars_ca.charts.options import ChartOptions, check_options
 from polars_ca.charts.style import (
     BLUE,
@@ -33,7 +34,6 @@ from polars_ca.charts.style import (
     lookup,
     tooltip,
 )
-from polars_ca.charts.text import FONT
 from polars_ca.options import Sides, check_option, check_whole
 
 _WIDTH = 460
@@ -74,7 +74,9 @@ def scree(
         check_whole("rank", rank)
     elif lists_every_dimension(shares):
         rank = len(shares)
-    notes = [f"The first {top} of {len(shares):,} dimensions are shown."] * (len(shares) > top)
+    notes = (
+        [f"The first {top} of {len(shares):,} dimensions are shown."] if len(shares) > top else []
+    )
     shares = shares.head(top)
 
     width = options.get("width", max(360, 36 * len(shares)))

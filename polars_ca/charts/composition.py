@@ -10,11 +10,11 @@ import polars as pl
 
 from polars_ca.charts.appearance import Appearance
 from polars_ca.charts.labelling import check_labels_exist, labels_note
+from polars_ca.charts.layout.text import FONT
 from polars_ca.charts.options import MapOptions, chosen_labels
 from polars_ca.charts.panel import MOST_CLOUD_DOTS, draw_panel
 from polars_ca.charts.scene import Scene, fitting_view
 from polars_ca.charts.style import headed, inert
-from polars_ca.charts.text import FONT
 from polars_ca.errors import CAError, counted
 
 Map: TypeAlias = alt.LayerChart | alt.ConcatChart

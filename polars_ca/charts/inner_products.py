@@ -11,7 +11,7 @@ import polars as pl
 from polars_ca.arrays import Matrix
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import POINT_KEYS, check_frame, check_one_analysis
-from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
+from polars_ca.charts.marks import Marks, circular, contour_frame, segment_frame
 from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, label_text
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
@@ -64,8 +64,8 @@ def angle(
     def guides(marks: Marks) -> list[alt.Chart]:
         radius = min(_ARC_RADIUS / marks.view.scale, 0.6 * min(lengths))
         turn = start + np.linspace(0, sweep, 31)
-        wedge = outline_frame(np.vstack([[0, 0], circular(turn, radius), [0, 0]]), GREY)
-        return marks.outlines(wedge, "arc", fill=GREY, fillOpacity=0.2) * (len(plane.dims) - 1)
+        wedge = contour_frame(np.vstack([[0, 0], circular(turn, radius), [0, 0]]), GREY)
+        return marks.contours(wedge, "arc", fill=GREY, fillOpacity=0.2) * (len(plane.dims) - 1)
 
     chosen = _is(ends[0]) | _is(ends[1])
     points = plane.points.with_columns(arrow=chosen, pinned=chosen, muted=~chosen)

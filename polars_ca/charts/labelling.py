@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix
+from polars_ca.charts.layout.placement import Obstacles, place_labels
+from polars_ca.charts.layout.text import shortened, text_height, text_width
+from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.options import ChosenLabels
-from polars_ca.charts.placement import Obstacles, place_labels
-from polars_ca.charts.text import shortened, text_height, text_width
-from polars_ca.charts.viewport import Viewport
 from polars_ca.errors import unknown_name
 
 FONT_SIZE = 11

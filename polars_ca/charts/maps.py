@@ -6,11 +6,11 @@ from typing import Unpack
 
 import polars as pl
 
+from polars_ca.charts.captions import PRINCIPAL_SIDES, biplot_reading, map_reading, map_title
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.options import MapOptions, check_options
 from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses
 from polars_ca.charts.points import read_plane
-from polars_ca.charts.readings import PRINCIPAL_SIDES, biplot_reading, map_reading, map_title
 from polars_ca.charts.scene import Scene
 from polars_ca.errors import CAError
 from polars_ca.options import Scaling, Side, check_option

@@ -13,9 +13,9 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix, Vector
+from polars_ca.charts.layout.text import FONT
+from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.style import GREY, axis, drawn
-from polars_ca.charts.text import FONT
-from polars_ca.charts.viewport import Viewport
 
 ENDS = ("x", "y", "x2", "y2")
 _ARROWHEAD = "M0,0L-2.2,0.85L-1.7,0L-2.2,-0.85Z"
@@ -34,7 +34,7 @@ def segment_frame(lines: Matrix, paint: str) -> pl.DataFrame:
     return frame.with_columns(paint=pl.lit(paint))
 
 
-def outline_frame(xy: Matrix, paint: str) -> pl.DataFrame:
+def contour_frame(xy: Matrix, paint: str) -> pl.DataFrame:
     frame = pl.DataFrame(xy, schema=["x", "y"], orient="row").with_row_index("step")
     return frame.with_columns(outline=0, paint=pl.lit(paint))
 
@@ -157,9 +157,9 @@ class Marks:
             y=pl.col("y") + along * tilt.sin() + across * tilt.cos(),
         )
         look = {"fill": _datum("paint"), "fillOpacity": 0.07, "strokeOpacity": 0.55}
-        return self.outlines(outlines, "ellipse", **look)
+        return self.contours(outlines, "ellipse", **look)
 
-    def outlines(self, frame: pl.DataFrame, role: str, **look: Any) -> list[alt.Chart]:
+    def contours(self, frame: pl.DataFrame, role: str, **look: Any) -> list[alt.Chart]:
         """One line per `outline`, through its points in the order of `step`."""
         line = {"type": "line", "strokeWidth": 1, "clip": True, **look}
         return self.layer(frame, line, role, detail="outline:N", order="step:Q")

@@ -8,6 +8,7 @@ import polars as pl
 
 from polars_ca.arrays import Vector
 from polars_ca.charts.appearance import Appearance
+from polars_ca.charts.captions import map_title
 from polars_ca.charts.frames import POINT_KEYS, check_one_analysis
 from polars_ca.charts.labelling import (
     FONT_SIZE,
@@ -16,14 +17,13 @@ from polars_ca.charts.labelling import (
     labels_note,
     ranked,
 )
-from polars_ca.charts.marks import Marks, circular, outline_frame, segment_frame
+from polars_ca.charts.layout.text import FONT, shortened, text_height, text_width
+from polars_ca.charts.layout.viewport import Viewport
+from polars_ca.charts.marks import Marks, circular, contour_frame, segment_frame
 from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, chosen_labels
 from polars_ca.charts.panel import markers, point_tooltips, thinned
 from polars_ca.charts.points import MEASURES, read_plane
-from polars_ca.charts.readings import map_title
 from polars_ca.charts.style import GREY, PALE, headed, layered
-from polars_ca.charts.text import FONT, shortened, text_height, text_width
-from polars_ca.charts.viewport import Viewport
 from polars_ca.errors import CAError
 
 _RADIUS = 210
@@ -150,10 +150,10 @@ def _cropped(rim: pl.DataFrame, radius: float, scale: float) -> Viewport:
 
 
 def _disc(marks: Marks, radius: float) -> list[alt.Chart]:
-    circle = outline_frame(circular(np.linspace(0, 2 * np.pi, 181), radius), PALE)
+    circle = contour_frame(circular(np.linspace(0, 2 * np.pi, 181), radius), PALE)
     cross = radius * 0.03 * np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
     return [
-        *marks.outlines(circle, "rim", fill=GREY, fillOpacity=0.07),
+        *marks.contours(circle, "rim", fill=GREY, fillOpacity=0.07),
         *marks.segments(segment_frame(cross, GREY), "origin"),
     ]
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from polars_ca.charts.captions import PRINCIPAL_SIDES
 from polars_ca.charts.frames import POINT_KEYS, check_frame, column, with_point_keys
 from polars_ca.charts.points import Plane, panel_names, positions
-from polars_ca.charts.readings import PRINCIPAL_SIDES
 from polars_ca.errors import CAError, first_few
 from polars_ca.options import Scaling
 

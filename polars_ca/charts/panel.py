@@ -11,12 +11,12 @@ import polars as pl
 from polars_ca.charts.appearance import Appearance
 from polars_ca.charts.frames import POINT_KEYS
 from polars_ca.charts.labelling import FONT_SIZE, label_points, ranked
+from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.marks import ENDS, Marks, segment_frame
 from polars_ca.charts.options import MapOptions, chosen_labels
 from polars_ca.charts.points import MEASURES
 from polars_ca.charts.scene import Scene, lanes
 from polars_ca.charts.style import GREY, PALE, layered, tooltip
-from polars_ca.charts.viewport import Viewport
 
 MOST_MARKERS = 2_000
 MARKERS_OVER_DENSITY = 100

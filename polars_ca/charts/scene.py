@@ -10,10 +10,10 @@ import polars as pl
 from polars_ca.arrays import Matrix
 from polars_ca.charts.appearance import MARKER_AREA
 from polars_ca.charts.labelling import FONT_SIZE, label_sizes, ranked
+from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.marks import Marks
 from polars_ca.charts.options import MapOptions, RecordsAs, chosen_labels
 from polars_ca.charts.points import Plane
-from polars_ca.charts.viewport import Viewport
 
 _WIDTHS = (620, 740, 860)
 _WIDTHS_FOR_ALL = (1100, 1400, 1800)

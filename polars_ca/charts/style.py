@@ -9,8 +9,8 @@ import altair as alt
 import numpy as np
 import polars as pl
 
+from polars_ca.charts.layout.text import FONT, shortened, wrapped
 from polars_ca.charts.options import ChartOptions
-from polars_ca.charts.text import FONT, shortened, wrapped
 
 # Okabe and Ito's colours without their yellow, then three of Paul Tol's: all colour-blind safe.
 PALETTE = (

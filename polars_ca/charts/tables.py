@@ -13,6 +13,7 @@ from polars_ca.charts.frames import (
     is_long,
     with_point_keys,
 )
+from polars_ca.charts.layout.text import FONT, text_width
 from polars_ca.charts.options import ChartOptions, Residual, check_options
 from polars_ca.charts.style import (
     INK,
@@ -27,7 +28,6 @@ from polars_ca.charts.style import (
     ramp,
     tooltip,
 )
-from polars_ca.charts.text import FONT, text_width
 from polars_ca.options import Side, check_option, check_whole
 
 _KEYS = {"row": "row_label", "column": "col_label"}
@@ -114,7 +114,9 @@ def residuals(
         zero_unsigned = f"replace(format(datum.value, '{number_format}'), /^.([0.]+%?)$/, '$1')"
         numbers = numbers.transform_calculate(text=zero_unsigned)
         layers.append(numbers.encode(x="mid_x:Q", y="mid_y:Q", text="text:N"))
-    notes = [*row_notes, *col_notes] + ["Colours stop at +100%."] * (largest > limit)
+    notes = [*row_notes, *col_notes]
+    if largest > limit:
+        notes.append("Colours stop at +100%.")
     reading = f"{meaning}: blue is more than expected, red is less."
     chart = layered(layers, width, height)
     return headed(chart, options, f"{kind.capitalize()} residuals", reading, notes, width + 100)
@@ -223,4 +225,4 @@ def _lines(
         first = dict(points.select("label", "dim_1").drop_nulls().iter_rows())
         labels.sort(key=lambda label: first.get(label, math.inf))
     cut = len(totals) > top
-    return labels, [f"The top {top} of {len(totals):,} {side}s are shown."] * cut
+    return labels, [f"The top {top} of {len(totals):,} {side}s are shown."] if cut else []

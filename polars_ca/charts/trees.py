@@ -96,7 +96,9 @@ def dendrogram(
         color=alt.Color("paint:N", scale=None),
         tooltip=[tooltip("name", "Cluster"), tooltip("x2", "Merges at", ".3~g")],
     )
-    notes = [f"The {n_points:,} points are drawn as {len(leaves)} leaves."] * (n_points > top)
+    notes = (
+        [f"The {n_points:,} points are drawn as {len(leaves)} leaves."] if n_points > top else []
+    )
     width = options.get("width", 460)
     chart = layered([layer], width, options.get("height", _LEAF * len(names)))
     chart.view = alt.ViewBackground(stroke=None)

@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", CAWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             check_outputs(args)
-            write_outputs(args.analyse(args), args)
+            write_outputs(args.command.run(args), args)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

@@ -1,4 +1,4 @@
-"""The frames that each subcommand offers, by the names of the methods that make them."""
+"""A fit's frames, by the names of the methods that make them, with the flags that they take."""
 
 import inspect
 from argparse import Namespace
@@ -7,58 +7,30 @@ from typing import Any
 
 import polars as pl
 
-from polars_ca.api.base import Fit
-
-_EVERY_FIT = ("summary", "eigenvalues", "coordinates", "rows", "columns", "diagnostics", "describe")
-_SCALED = (*_EVERY_FIT, "contributions", "cos2")
-
-WRITTEN_BY_DEFAULT = {
-    "fit": (*_SCALED, "table", "cells"),
-    "mca": (*_SCALED, "variables", "v_tests"),
-    "cca": (*_SCALED, "arrows", "centroids", "correlations", "vif"),
-    "dca": _EVERY_FIT,
-}
-_ON_REQUEST = {
-    "fit": (
-        "tidy",
-        "distances",
-        "neighbors",
-        "dimension_test",
-        "permutation_test",
-        "merges",
-        "cluster",
-    ),
-    "mca": ("tidy",),
-    "cca": ("tidy", "table", "cells", "anova"),
-    "dca": ("tidy", "table"),
-}
-_FLAG_OF_PARAMETER = {
-    **{name: name for name in ("scaling", "effective_n", "scores", "permutations", "seed")},
-    "by": "anova_by",
-    "n": "permutations",
-}
-
-
-def frame_names(command: str) -> list[str]:
-    return [*WRITTEN_BY_DEFAULT[command], *_ON_REQUEST[command]]
+from polars_ca.errors import CAError
+from polars_ca.fits.base import Fit
 
 
 def frame_of(fit: Fit, name: str, args: Namespace) -> pl.DataFrame:
+    if not hasattr(fit, name):
+        raise CAError(f"A {type(fit).__name__} has no frame {name!r}.")
     frame: pl.DataFrame = getattr(fit, name)(**options_for(fit, name, args))
     return frame
 
 
 def options_for(fit: Fit, method: str, args: Namespace) -> dict[str, Any]:
     """Those of the given flags that the method takes."""
+    taken = inspect.signature(getattr(fit, method)).parameters
     return {
-        parameter: value
-        for parameter in inspect.signature(getattr(fit, method)).parameters
-        if (value := vars(args).get(_FLAG_OF_PARAMETER.get(parameter, ""))) is not None
+        parameter: flag.value(args)
+        for flag in args.command.frame_flags
+        for parameter in flag.parameters
+        if parameter in taken and flag.value(args) is not None
     }
 
 
 def idle_flags(fit: Fit, methods: Iterable[str], args: Namespace) -> list[str]:
     """The flags that were given, but that none of these methods takes."""
-    used = {_FLAG_OF_PARAMETER[name] for m in methods for name in options_for(fit, m, args)}
-    given = {flag for flag in _FLAG_OF_PARAMETER.values() if vars(args).get(flag) is not None}
-    return [f"--{flag.replace('_', '-')}" for flag in sorted(given - used)]
+    used = {name for m in methods if hasattr(fit, m) for name in options_for(fit, m, args)}
+    given = [flag for flag in args.command.frame_flags if flag.value(args) is not None]
+    return sorted(flag.flag for flag in given if used.isdisjoint(flag.parameters))

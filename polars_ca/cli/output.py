@@ -9,12 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
-from polars_ca.api.base import Fit
-from polars_ca.cli.frames import WRITTEN_BY_DEFAULT, frame_of, idle_flags, options_for
+from polars_ca.cli.frames import frame_of, idle_flags, options_for
 from polars_ca.errors import CAError
 from polars_ca.files.atomic import replacing
 from polars_ca.files.exporting import flattened, without_formulas, write_workbook
 from polars_ca.findings import warn
+from polars_ca.fits.base import Fit
 
 WORKBOOK = "results.xlsx"
 _GROUP_FIGURES = "n_rows", "n_cols", "total_inertia", "p_value"
@@ -90,7 +90,7 @@ def _frame_files(args: Namespace) -> dict[str, Path]:
     kind = args.format or "csv"
     return {
         name: _path(args.out) / (WORKBOOK if kind == "xlsx" else f"{name}.{kind}")
-        for name in args.frames or WRITTEN_BY_DEFAULT[args.command]
+        for name in args.frames or args.command.frames
     }
 
 
@@ -110,7 +110,8 @@ def _folder(path: Path) -> Iterator[None]:
 
 def _write_frames(fit: Fit, args: Namespace, drafts: ExitStack) -> None:
     files, frames = _frame_files(args), {}
-    for name in files:
+    # A flag such as --residual may give a kind of fit with fewer frames than the command lists.
+    for name in args.frames or [name for name in files if hasattr(fit, name)]:
         try:
             frames[name] = frame_of(fit, name, args)
         except CAError as error:

@@ -8,9 +8,11 @@ from typing import Any
 import polars as pl
 
 from polars_ca.errors import CAError, first_few
-from polars_ca.files.read_options import ReadOptions
-from polars_ca.files.reading import scan
-from polars_ca.findings import warn
+from polars_ca.files.reading.entry import scan
+from polars_ca.files.reading.options import ReadOptions
+from polars_ca.findings import announce, warn
+from polars_ca.options import one_or_many
+from polars_ca.tabulate.odd_columns import odd_parts
 
 _LONG_FLAGS = "If the table is long, name its columns: --row R --col C [--count N]."
 
@@ -63,6 +65,32 @@ def load_table(
     columns = [*keys, *counts, *measures]
     options = read_options(args, keys, counts, columns=columns, measures=measures)
     return Long(scan(args.file, options), args.row, args.col, args.count)
+
+
+def load_answers(
+    args: Namespace,
+    labels: Sequence[str] = (),
+    measures: Sequence[str] = (),
+    answers: Sequence[str] = (),
+) -> tuple[pl.LazyFrame, list[str]]:
+    """One record for each respondent, and its variables: those named, or all with no other role.
+
+    `labels` and `measures` have another role. `answers` are variables that other flags name.
+    """
+    ids, weights = one_or_many(args.id), one_or_many(args.weight)
+    others = [*ids, *weights, *labels, *measures]
+    named = [name for name in [*(args.variables or ()), *answers] if name not in others]
+    options = read_options(
+        args,
+        labels=[*ids, *labels, *named],
+        numbers=weights,
+        measures=measures,
+        columns=args.variables and [*args.variables, *others],
+        others_are_labels=True,
+        blanks=args.blanks or "null",
+    )
+    data = scan(args.file, options)
+    return data, args.variables or [name for name in data.collect_schema() if name not in others]
 
 
 def _load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str]) -> Wide:
@@ -173,3 +201,19 @@ def _leave_out(data: pl.LazyFrame, texts: Sequence[str]) -> None:
             "give it to --numbers to see the cells at fault, or to --labels to leave it out.",
         )
     warn(f"Left out the text in {first_few(texts)}. To choose the columns, give --columns.")
+
+
+def as_long(table: Long | Wide, measures: Sequence[str] = ()) -> Long:
+    """A wide table as records, for the methods that take nothing else."""
+    if isinstance(table, Long):
+        return table
+    kept = list(dict.fromkeys([*table.row, *measures]))
+    if clash := {"column", "count"} & {*kept}:
+        raise CAError(f"The name {clash.pop()!r} is needed for the cells.", "rename that column.")
+    counts = table.data.with_columns(pl.col(table.columns).cast(pl.Float64)).collect()
+    announce(odd_parts(counts[table.columns], counts[table.row]))
+    records = counts.lazy().unpivot(
+        table.columns, index=kept, variable_name="column", value_name="count"
+    )
+    in_order = records.with_columns(pl.col("column").cast(pl.Enum(table.columns)))
+    return Long(in_order, table.row, ["column"], "count")

@@ -14,14 +14,35 @@ from polars_ca.core.residuals import Operator
 from polars_ca.errors import CAError
 
 _VECTOR_ERROR = 1e-10
+"""A vector has converged once its error, residual over gap, is below this…"""
 _RESIDUAL = 1e-13
-_RANGE_OF_ONE_RUN = 1e-6  # smaller eigenvalues keep their digits only after deflation
+"""…or its residual is this share of its eigenvalue, which is all that rounding allows."""
+_RANGE_OF_ONE_RUN = 1e-6
+"""Eigenvalues below this share of a run's first keep their digits only after deflation."""
 _ZERO = 1e-25
+"""Eigenvalues up to this are squared rounding error."""
 _TIE = 1e-9
+"""Eigenvalues this close, relative to their size, are copies of one."""
 _COPIES_PAST_THE_CUT = 64
+"""The search for copies of the last eigenvalue stops at this many: there may be thousands."""
+
+_BREAKDOWN = 1e-14
+"""A new direction this short, beside the largest eigenvalue, means that the space is spanned."""
+_CLEAN_PASS = 0.7
+"""Orthogonalizing is done when a pass keeps this much of the length, about 1 / √2."""
+_MOST_PASSES = 3
+_BASIS_PER_WANTED, _SPARE_BASIS = 3, 100
+"""A run restarts when its basis has this many vectors for each pair wanted, and this many more."""
+_CHECK_EVERY_STEP_UNTIL, _CHECK_SPACING = 80, 7
+"""A check costs an `eigh`, so for each 80 vectors in the basis, checks lie 7 more steps apart."""
+
 _PROBE_STEPS = 150
 _PROBE_MARGIN = 1e-3
+"""The probe looks for anything above this share below the cut."""
+_PROBE_LEAK = 0.1
+"""Of that margin, the share (in root terms) that setting unconverged vectors aside may use."""
 _CHANCE_OF_A_MISS = 1e-7
+"""That a random start overlaps a missed eigenvector too little for the probe to see it."""
 
 
 class NotConvergedError(CAError):
@@ -111,14 +132,14 @@ def _orthogonalize(w: Vector, locked: Matrix, basis: Matrix) -> Vector:
     # The recurrence takes out nearly everything, so one full pass is usually enough.
     coefficients[-2:] = basis[-2:] @ w
     w -= coefficients[-2:] @ basis[-2:]
-    for _ in range(3):
+    for _ in range(_MOST_PASSES):
         before = np.linalg.norm(w)
         if len(locked):
             w -= (locked @ w) @ locked
         overlap = basis @ w
         w -= overlap @ basis
         coefficients += overlap
-        if np.linalg.norm(w) > 0.7 * before:
+        if np.linalg.norm(w) > _CLEAN_PASS * before:
             break
     return coefficients
 
@@ -126,7 +147,7 @@ def _orthogonalize(w: Vector, locked: Matrix, basis: Matrix) -> Vector:
 def _run(apply: Operator, locked: Matrix, wanted: int, rng: np.random.Generator) -> _Ritz:
     """Thick-restart Lanczos, orthogonal to `locked`, until the top `wanted` pairs converge."""
     room = locked.shape[1] - len(locked)
-    capacity = min(room, 3 * wanted + 100)
+    capacity = min(room, _BASIS_PER_WANTED * wanted + _SPARE_BASIS)
     basis, projected = np.empty((capacity, locked.shape[1])), np.zeros((capacity, capacity))
     v, m = _start(locked, rng), 0
     while True:
@@ -135,8 +156,11 @@ def _run(apply: Operator, locked: Matrix, wanted: int, rng: np.random.Generator)
         w = apply(v)
         projected[m - 1, :m] = _orthogonalize(w, locked, basis[:m])
         beta = float(np.linalg.norm(w))
-        exhausted = m == room or beta <= max(1e-14 * projected.diagonal()[:m].max(), _ZERO / 100)
-        if exhausted or m == capacity or (m >= wanted and m % (1 + m // 80 * 7) == 0):
+        exhausted = m == room or beta <= max(
+            _BREAKDOWN * projected.diagonal()[:m].max(), _ZERO / 100
+        )
+        spacing = 1 + m // _CHECK_EVERY_STEP_UNTIL * _CHECK_SPACING
+        if exhausted or m == capacity or (m >= wanted and m % spacing == 0):
             values, weights = np.linalg.eigh(projected[:m, :m])
             values, weights = values[::-1], weights[:, ::-1]
             residuals = beta * np.abs(weights[-1])
@@ -163,9 +187,8 @@ def _nothing_above(
 ) -> bool:
     """Whether a fresh random start shows that no eigenvalue from `cut` up was missed."""
     # Setting aside Ritz vectors that cannot overlap a missed eigenvector shortens the probe.
-    harmless = ritz.residuals < 0.1 * np.sqrt(_PROBE_MARGIN / len(ritz.values)) * (
-        cut - ritz.values
-    )
+    allowed_overlap = _PROBE_LEAK * np.sqrt(_PROBE_MARGIN / len(ritz.values))
+    harmless = ritz.residuals < allowed_overlap * (cut - ritz.values)
     harmless[: ritz.n_converged] = False
     locked = np.vstack([found, ritz.vectors(harmless)])
     size = locked.shape[1]

@@ -44,14 +44,14 @@ def scaled(standard: Matrix, values: Matrix, mass: Vector, power: Powers) -> Mat
     return coordinates * (mass**power.mass)[:, None] if power.mass else coordinates
 
 
-def per_value(numbers: Matrix, values: Matrix) -> Matrix:
+def divided_or_zero(numbers: Matrix, values: Matrix) -> Matrix:
     """`numbers` / `values`, and 0 on dimensions that do not exist."""
     return numbers / np.where(values > 0, values, np.inf)
 
 
 def contributions(mass: Vector, principal: Matrix, axis_inertia: Matrix) -> Matrix:
     """Each point's share of each dimension's inertia: (points, dims), columns summing to 1."""
-    return np.minimum(per_value(mass[:, None] * principal**2, axis_inertia), 1)
+    return np.minimum(divided_or_zero(mass[:, None] * principal**2, axis_inertia), 1)
 
 
 def squared_cosines(principal: Matrix, squared_distance: Vector) -> Matrix:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
@@ -11,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.errors import CAError
+from polars_ca.stored import stored_form
 
 
 def encode(value: Any, store: Callable[[pl.DataFrame], str]) -> Any:
@@ -40,12 +40,9 @@ def encode(value: Any, store: Callable[[pl.DataFrame], str]) -> Any:
             "and Polars cannot promise to read one back in a later version.",
             "make it a column with `with_columns`, and fit by its name.",
         )
-    if dataclasses.is_dataclass(value):
-        fields = {
-            field.name.lstrip("_"): encode(getattr(value, field.name), store)
-            for field in dataclasses.fields(value)
-        }
-        return {"type": type(value).__name__, "fields": fields}
+    if form := stored_form(type(value)):
+        fields = {key: encode(getattr(value, name), store) for key, name in form.attributes.items()}
+        return {"type": form.name, "fields": fields}
     raise CAError(f"This fit cannot be saved: it holds a {type(value).__name__}.")
 
 
@@ -70,8 +67,7 @@ def decode(node: Any, fetch: Callable[[str], pl.DataFrame], classes: Mapping[str
             table.check_format(full_check=True)
             return table
         case name:
-            stored = {
-                field.name.lstrip("_"): field.name for field in dataclasses.fields(classes[name])
-            }
-            fields = node["fields"].items()
-            return classes[name](**{stored[key]: decode(v, fetch, classes) for key, v in fields})
+            record, fields = classes[name], node["fields"].items()
+            form = stored_form(record)
+            assert form is not None
+            return record(**{form.attributes[key]: decode(v, fetch, classes) for key, v in fields})

@@ -8,14 +8,16 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices, Vector
+from polars_ca.arrays import Indices, Vector, is_whole
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column
 from polars_ca.options import Nulls
+from polars_ca.stored import stored_as
 
 INDEX = "index"
 
 
+@stored_as("Codebook", "variables weight id nulls levels")
 @dataclass(frozen=True, eq=False)
 class Codebook:
     """How answers became categories, kept so that new records can be read the same way."""
@@ -28,6 +30,7 @@ class Codebook:
     """`variable`, `text` and `code` of each answer seen; pooled answers share a code."""
 
 
+@stored_as("Answers", "categories codes weights keys")
 @dataclass(frozen=True, eq=False)
 class Answers:
     categories: Points
@@ -63,7 +66,7 @@ class Answers:
     @property
     def has_frequency_weights(self) -> bool:
         """Whole-number weights stand for that many records."""
-        return self.weights is None or bool((self.weights == self.weights.round()).all())
+        return self.weights is None or bool(is_whole(self.weights).all())
 
     @property
     def sample_size(self) -> float:

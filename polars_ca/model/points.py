@@ -10,6 +10,7 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, unknown_name
+from polars_ca.stored import stored_as
 
 MISSING = "(missing)"
 KEY_SEPARATOR = " · "
@@ -17,6 +18,7 @@ KEY_SEPARATOR = " · "
 ACTIVE, SUPPLEMENTARY, OUTSIDE_SUBSET = 0, 1, 2
 
 
+@stored_as("Points", "keys group role are_categories")
 @dataclass(frozen=True, eq=False)
 class Points:
     """Points in their final order: by group, then by label."""

@@ -8,10 +8,12 @@ from typing import Literal, TypeAlias
 import polars as pl
 
 from polars_ca.options import Aggregate, Nulls
+from polars_ca.stored import stored_as
 
 Column: TypeAlias = str | pl.Expr
 
 
+@stored_as("Recipe", "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols")
 @dataclass(frozen=True, eq=False)
 class Recipe:
     row: tuple[Column, ...]

@@ -12,6 +12,7 @@ from polars_ca.errors import first_few
 from polars_ca.findings import Finding
 from polars_ca.model.points import Points, labels_of
 from polars_ca.options import Side
+from polars_ca.stored import stored_as
 
 SIDES: tuple[Side, Side] = ("row", "column")
 
@@ -20,6 +21,7 @@ def other(side: Side) -> Side:
     return "column" if side == "row" else "row"
 
 
+@stored_as("Table", "counts rows columns groups")
 @dataclass(frozen=True, eq=False)
 class Table:
     counts: Counts
@@ -54,7 +56,7 @@ class Table:
         """One group as a table of its own."""
         rows, cols = (span(points.group, index) for points in (self.rows, self.columns))
         counts = best_layout(self.counts[rows, cols])
-        return Table(counts, alone(self.rows, rows), alone(self.columns, cols))
+        return Table(counts, as_only_group(self.rows, rows), as_only_group(self.columns, cols))
 
     def group_names(self, which: Indices) -> list[str]:
         assert self.groups is not None
@@ -73,6 +75,7 @@ class Table:
         return Finding(kind, message, side, tuple(labels), groups)
 
 
+@stored_as("RowsLeftBehind", "n_rows are_counts")
 @dataclass(frozen=True)
 class RowsLeftBehind:
     """What is known of rows that stayed in their engine."""
@@ -88,7 +91,7 @@ def span(group: Indices, index: int) -> slice:
     return slice(int(start), int(stop))
 
 
-def alone(points: Points, where: slice) -> Points:
+def as_only_group(points: Points, where: slice) -> Points:
     """One group's points, as the only group."""
     role = points.role[where]
     return replace(points, keys=points.keys[where], group=np.zeros_like(role), role=role)

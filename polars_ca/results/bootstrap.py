@@ -9,16 +9,12 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import Matrix, dense
-from polars_ca.core.answers import burt_table
-from polars_ca.core.resampling import bootstrap_table, confidence_ellipses, eigenvalue_intervals
+from polars_ca.arrays import Matrix
+from polars_ca.core.resampling import confidence_ellipses, eigenvalue_intervals
 from polars_ca.errors import CAError, counted
-from polars_ca.model.answers import Answers
-from polars_ca.model.table import SIDES, Table
-from polars_ca.options import MCAMethod, check_whole
-from polars_ca.progress import progress
+from polars_ca.model.table import SIDES
+from polars_ca.options import check_whole
 from polars_ca.results.frames import frame, group_keys
-from polars_ca.results.multiple import solve_categories
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.point_frames import point_keys
 
@@ -29,7 +25,7 @@ FEWEST_REPLICATES = 19
 class Replicates:
     """One group's fit, with its samples' singular values and principal coordinates."""
 
-    fit: Ordination
+    ordination: Ordination
     values: Matrix
     points: Matrix
 
@@ -54,7 +50,7 @@ class Bootstrap:
         _check_level(level)
         frames = {}
         for group, part in self._parts.items():
-            lower, upper = eigenvalue_intervals(part.values, part.fit.kept_values[0], level)
+            lower, upper = eigenvalue_intervals(part.values, part.ordination.kept_values[0], level)
             frames[group] = frame(
                 {"dim": np.arange(len(lower)) + 1, "lower": lower, "upper": upper}
             )
@@ -70,13 +66,15 @@ class Bootstrap:
         ['x', 'y', 'major', 'minor', 'angle']
         """
         _check_level(level)
-        kept = max(part.fit.n_dims for part in self._parts.values())
+        kept = max(part.ordination.n_dims for part in self._parts.values())
         if kept < 2 or len(set(dims)) != 2 or len(dims) != 2:
             raise CAError(f"Ellipses need two of the fit's {kept} dimensions, not {dims!r}.")
         for dim in dims:
             check_whole("dims", dim, highest=kept)
         plane = [dim - 1 for dim in dims]
-        deep_enough = {g: part for g, part in self._parts.items() if part.fit.n_dims >= max(dims)}
+        deep_enough = {
+            g: part for g, part in self._parts.items() if part.ordination.n_dims >= max(dims)
+        }
         return self._stacked({g: _ellipses(part, plane, level) for g, part in deep_enough.items()})
 
     def _stacked(self, frames: dict[int, pl.DataFrame]) -> pl.DataFrame:
@@ -90,9 +88,9 @@ def _check_level(level: float) -> None:
 
 
 def _ellipses(part: Replicates, plane: list[int], level: float) -> pl.DataFrame:
-    fit = part.fit
-    clouds = {side: fit.cloud(side).shown for side in SIDES}
-    points = np.vstack([fit.coordinates(cloud, side) for side, cloud in clouds.items()])
+    ordination = part.ordination
+    clouds = {side: ordination.cloud(side).shown for side in SIDES}
+    points = np.vstack([ordination.coordinates(cloud, side) for side, cloud in clouds.items()])
     weights = np.concatenate([cloud.mass * cloud.points.active for cloud in clouds.values()])
     major, minor, angle = confidence_ellipses(part.points, points, weights, plane, level)
     x, y = points[:, plane].T
@@ -101,45 +99,11 @@ def _ellipses(part: Replicates, plane: list[int], level: float) -> pl.DataFrame:
     )
 
 
-def check_replicates(fit: Ordination, n: int, seed: int) -> None:
+def check_replicates(ordination: Ordination, n: int, seed: int) -> None:
     check_whole("n", n, FEWEST_REPLICATES)
     check_whole("seed", seed, 0)
-    if fit.n_dims == 0:
+    if ordination.n_dims == 0:
         raise CAError("This fit has no dimensions to bootstrap.")
-    size = n * fit.n_dims * (len(fit.rows.mass) + len(fit.columns.mass))
+    size = n * ordination.n_dims * (len(ordination.rows.mass) + len(ordination.columns.mass))
     hint = "ask for fewer replicates, or fit with a smaller `n_dims`."
     limits.check_size("The replicates", size, limits.DENSE_VALUES // 2, "numbers", hint)
-
-
-def of_table(
-    fit: Ordination, table: Table, n: int, seed: int, effective_n: float | None
-) -> Replicates:
-    scale = effective_n / fit.n[0] if effective_n else 1.0
-    marks = table.rows.active, table.columns.active
-    rng = np.random.default_rng(seed)
-    return Replicates(fit, *bootstrap_table(dense(table.counts), *marks, scale, fit.n_dims, n, rng))
-
-
-def of_records(
-    fit: Ordination, answers: Answers, method: MCAMethod, n: int, seed: int
-) -> Replicates:
-    """Records are drawn with their survey weights; a whole-number weight is that many records."""
-    rng, weights, k = np.random.default_rng(seed), answers.record_weights, fit.n_dims
-    shown = answers.categories.shown
-    values, points = np.zeros((n, k)), np.zeros((n, int(shown.sum()), k))
-    as_frequencies = answers.weights is not None and answers.has_frequency_weights
-    with progress("Bootstrapping", "samples", n) as advance:
-        for i in range(n):
-            if as_frequencies:
-                drawn = rng.multinomial(int(weights.sum()), weights / weights.sum()).astype(float)
-            else:
-                picks = rng.choice(np.flatnonzero(weights), np.count_nonzero(weights))
-                drawn = weights * np.bincount(picks, minlength=len(weights))
-            refit = solve_categories(
-                burt_table(answers.codes, answers.sizes, drawn), answers, method, k
-            )
-            found = refit.cloud.standard.shape[1]
-            values[i, :found] = refit.solved.singular_values[:found]
-            points[i, :, :found] = refit.cloud.standard[shown] * values[i, :found]
-            advance(1)
-    return Replicates(fit, values, points)

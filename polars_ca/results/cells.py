@@ -7,7 +7,7 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.arrays import dense
-from polars_ca.core.scalings import per_value
+from polars_ca.core.scalings import divided_or_zero
 from polars_ca.model.table import Table
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
@@ -34,16 +34,20 @@ def wide_table(table: Table) -> pl.DataFrame:
     return frame(columns, shown.rows.keys.get_columns())
 
 
-def cells(fit: Ordination, table: Table, n_dims: int) -> pl.DataFrame:
-    rows, columns = (cloud.take(cloud.points.active) for cloud in (fit.rows, fit.columns))
+def cells(ordination: Ordination, table: Table, n_dims: int) -> pl.DataFrame:
+    rows, columns = (
+        cloud.take(cloud.points.active) for cloud in (ordination.rows, ordination.columns)
+    )
     observed = dense(table.take(table.rows.active, table.columns.active).counts)
-    n, r, c = fit.n[0], rows.mass[:, None], columns.mass
+    n, r, c = ordination.n[0], rows.mass[:, None], columns.mass
     proportion, independent = observed / n, r * c
     residual = proportion - independent
     standardized = residual / np.sqrt(independent)
-    principal = fit.coordinates(rows, "row", "row_principal")[:, :n_dims]
-    fitted_indexed = principal @ fit.coordinates(columns, "column", "row_principal")[:, :n_dims].T
-    total = fit.total_inertia[0] or np.nan
+    principal = ordination.coordinates(rows, "row", "row_principal")[:, :n_dims]
+    fitted_indexed = (
+        principal @ ordination.coordinates(columns, "column", "row_principal")[:, :n_dims].T
+    )
+    total = ordination.total_inertia[0] or np.nan
     measures = {
         "observed": observed,
         "expected": n * independent,
@@ -51,7 +55,7 @@ def cells(fit: Ordination, table: Table, n_dims: int) -> pl.DataFrame:
         "residual": residual,
         "indexed_residual": residual / independent,
         "standardized_residual": standardized,
-        "adjusted_residual": per_value(standardized * np.sqrt(n), np.sqrt((1 - r) * (1 - c))),
+        "adjusted_residual": divided_or_zero(standardized * np.sqrt(n), np.sqrt((1 - r) * (1 - c))),
         "row_profile": proportion / r,
         "col_profile": proportion / c,
         "inertia_share": standardized**2 / total,

@@ -21,13 +21,13 @@ Space = Callable[[], Counts]
 """Gives the active points as vectors whose distances are their χ² distances."""
 
 
-def _active(fit: Ordination, side: Side) -> Cloud:
-    cloud = fit.cloud(side)
+def _active(ordination: Ordination, side: Side) -> Cloud:
+    cloud = ordination.cloud(side)
     return cloud.take(cloud.points.active)
 
 
-def merges(fit: Ordination, side: Side, space: Space) -> pl.DataFrame:
-    cloud = _active(fit, side)
+def merges(ordination: Ordination, side: Side, space: Space) -> pl.DataFrame:
+    cloud = _active(ordination, side)
     hint = "`cluster()` handles more, approximately."
     limits.check_size("`merges()`", len(cloud.mass), limits.CLUSTERED_POINTS, "points", hint)
     pairs, lost = ward(squared_pairwise(space()), cloud.mass)
@@ -43,19 +43,19 @@ def merges(fit: Ordination, side: Side, space: Space) -> pl.DataFrame:
     return frame({"step": steps, "members": lists, "inertia_lost": lost})
 
 
-def cluster(fit: Ordination, side: Side, space: Space, k: int | None) -> pl.DataFrame:
-    cloud = _active(fit, side)
+def cluster(ordination: Ordination, side: Side, space: Space, k: int | None) -> pl.DataFrame:
+    cloud = _active(ordination, side)
     mass = cloud.mass
     owner: Indices = np.arange(len(mass))
     if len(mass) <= limits.CLUSTERED_POINTS:
         points = space()
     else:
-        on_map = np.column_stack([fit.coordinates(cloud, side), np.zeros(len(mass))])
+        on_map = np.column_stack([ordination.coordinates(cloud, side), np.zeros(len(mass))])
         points, mass, owner = condensed(on_map, mass)
         warn(
             f"These clusters are approximate: {len(owner):,} points are more than "
             f"{limits.CLUSTERED_POINTS:,}, so they were first gathered by k-means into "
-            f"{len(mass):,} centres, in the {counted(fit.n_dims, 'dimension')} kept."
+            f"{len(mass):,} centres, in the {counted(ordination.n_dims, 'dimension')} kept."
         )
     if k is not None:
         check_whole("k", k, highest=len(mass))

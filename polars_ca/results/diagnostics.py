@@ -23,13 +23,17 @@ UNIT = 1 - 1e-9
 _LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
 
 
-def suspects(fit: Ordination, table: Table) -> list[Finding]:
+def suspects(ordination: Ordination, table: Table) -> list[Finding]:
     """`table` holds the points of `fit` or, if that has no rows, its columns' cross-products."""
-    return [*independence(fit, table), *_disconnection(fit, table), *outliers(fit, table)]
+    return [
+        *independence(ordination, table),
+        *_disconnection(ordination, table),
+        *outliers(ordination, table),
+    ]
 
 
-def independence(fit: Ordination, table: Table) -> Iterator[Finding]:
-    flat = fit.fitted_groups[fit.ranks[fit.fitted_groups] == 0]
+def independence(ordination: Ordination, table: Table) -> Iterator[Finding]:
+    flat = ordination.fitted_groups[ordination.ranks[ordination.fitted_groups] == 0]
     if len(flat):
         grouped = table.groups is not None
         where = f" in {first_few(table.group_names(flat[:5]), len(flat))}" if grouped else ""
@@ -40,13 +44,13 @@ def independence(fit: Ordination, table: Table) -> Iterator[Finding]:
         yield Finding("no_inertia", message, groups=tuple(flat.tolist()) if grouped else ())
 
 
-def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
-    broken = fit.singular_values.max(axis=1, initial=0) > UNIT
+def _disconnection(ordination: Ordination, table: Table) -> Iterator[Finding]:
+    broken = ordination.singular_values.max(axis=1, initial=0) > UNIT
     if not broken.any():
         return
     active = table.active()
     row_block, col_block = blocks(active.counts)
-    mass = np.bincount(col_block, fit.columns.mass[~table.columns.supplementary])
+    mass = np.bincount(col_block, ordination.columns.mass[~table.columns.supplementary])
     group = np.zeros(len(mass), int)
     group[row_block] = active.rows.group
     heaviest_first = np.lexsort((-mass.round(12), group))
@@ -56,7 +60,7 @@ def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
         return
     rows = active.finding("disconnected", "row", apart[row_block], "{}")
     columns = active.finding("disconnected", "column", apart[col_block], "{}")
-    has_rows = len(fit.rows.points) > 0
+    has_rows = len(ordination.rows.points) > 0
     named_rows = f"the rows {rows.message} and " if has_rows else ""
     message = (
         f"The table falls into disconnected blocks: {named_rows}the columns {columns.message} "
@@ -68,13 +72,13 @@ def _disconnection(fit: Ordination, table: Table) -> Iterator[Finding]:
     yield replace(columns, message=message)
 
 
-def outliers(fit: Ordination, table: Table) -> Iterator[Finding]:
-    values = fit.kept_values
+def outliers(ordination: Ordination, table: Table) -> Iterator[Finding]:
+    values = ordination.kept_values
     leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < UNIT)
     for side in SIDES:
-        cloud = fit.cloud(side)
+        cloud = ordination.cloud(side)
         dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION
-        dominant &= fit.of_points(leading, cloud)
+        dominant &= ordination.of_points(leading, cloud)
         dominant &= (cloud.points.active & (cloud.mass <= _LIGHT))[:, None]
         if dominant.any():
             dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))

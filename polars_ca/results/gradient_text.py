@@ -1,4 +1,4 @@
-"""The sentences that the descriptions of a CCA and of a DCA share."""
+"""Sentences about an axis that is read as a gradient of sites and species."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from polars_ca.results.ordination import Ordination
 _NAMED = 3
 
 
-def ends(fit: Ordination, axis: int) -> str:
+def ends(ordination: Ordination, axis: int) -> str:
     """The species that weigh most on each side of an axis's centre, counting axes from 0."""
-    species = fit.columns
-    scores = fit.turn(species.standard)[:, axis]
+    species = ordination.columns
+    scores = ordination.turn(species.standard)[:, axis]
     pull = (species.mass * scores * np.abs(scores)).round(12)
     low, high = (
         first_few(species.points.labels[order[side[order] > 0][:_NAMED]].to_list())

@@ -30,10 +30,10 @@ def unknown_groups_message(names: list[str], n: int) -> str:
     return f"The fit has no model for {counted(n, 'group')}, left null: {first_few(names, n)}."
 
 
-def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]]:
+def place(ordination: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]]:
     """The cloud of `new`'s points on that side, matched to the fit by their other side's keys."""
-    model, findings = _models(fit, new)
-    fitted = fit.cloud(other(side))
+    model, findings = _models(ordination, new)
+    fitted = ordination.cloud(other(side))
     across = new.points(other(side))
     at = _located(across, model, fitted.points)
     unseen = (at < 0) & (model[across.group] >= 0)
@@ -47,9 +47,9 @@ def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]
     points = new.points(side)
     counts = from_cells(i[used], place_of[j[used]], values[used], (len(points), int(over.sum())))
     homed = replace(points, group=np.maximum(model[points.group], 0))
-    cloud = fit.placed(homed, *project(counts, homed.group, fitted.take(over).axes()))
+    cloud = ordination.placed(homed, *project(counts, homed.group, fitted.take(over).axes()))
 
-    own = fit.cloud(side)
+    own = ordination.cloud(side)
     twin = _located(points, model, own.points)
     twin_mass = np.append(np.where(own.points.active, own.mass, np.nan), np.nan)[twin]
     is_fitted = np.abs(cloud.mass - twin_mass) <= SAME_MASS * twin_mass
@@ -60,9 +60,9 @@ def place(fit: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]
     return replace(cloud, points=replace(homed, role=role), mass=mass), findings
 
 
-def absent(fit: Ordination, new: Table, side: Side) -> list[Finding]:
+def absent(ordination: Ordination, new: Table, side: Side) -> list[Finding]:
     """A wide table spells out its zeros, so a fitted point that it lacks may be a slip."""
-    fitted = fit.cloud(side).points
+    fitted = ordination.cloud(side).points
     labels = fitted.labels.filter(fitted.active).unique(maintain_order=True)
     names = tuple(labels.filter(~labels.is_in(new.points(side).labels.implode())))
     message = f"The table has no {side} {first_few(names)}, which was taken as zero."
@@ -76,12 +76,12 @@ def has_fitted_margin(new: Cloud) -> bool:
     return bool(abs(mass.sum() - 1) <= SAME_MASS and np.abs(centre).max(initial=0) <= SAME_MASS)
 
 
-def _models(fit: Ordination, new: Table) -> tuple[Indices, list[Finding]]:
+def _models(ordination: Ordination, new: Table) -> tuple[Indices, list[Finding]]:
     """The fitted group for each group of the new data, or −1."""
-    if fit.groups is None or new.groups is None:
+    if ordination.groups is None or new.groups is None:
         return np.zeros(1, int), []
-    at = positions(new.groups, fit.groups)
-    model = np.where(np.isin(at, fit.fitted_groups), at, -1)
+    at = positions(new.groups, ordination.groups)
+    model = np.where(np.isin(at, ordination.fitted_groups), at, -1)
     unknown = np.flatnonzero(model < 0)
     if len(unknown) == 0:
         return model, []

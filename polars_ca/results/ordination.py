@@ -13,15 +13,17 @@ from polars_ca.arrays import Indices, Matrix, Vector
 from polars_ca.core import scalings
 from polars_ca.core.profiles import Axes
 from polars_ca.model.points import Points
-from polars_ca.model.table import alone, span
+from polars_ca.model.table import as_only_group, span
 from polars_ca.options import Scaling, Side, check_option
+from polars_ca.stored import stored_as
 
 
+@stored_as("Spread", "covariance total_inertia")
 @dataclass(frozen=True, eq=False)
 class Spread:
     """The inertia of a cloud that the fit's singular values do not describe.
 
-    MCA's records are such a cloud: its corrections change the categories' inertia only.
+    Survey records are such a cloud: corrections to a Burt table change the categories' alone.
     """
 
     covariance: Matrix
@@ -32,6 +34,7 @@ class Spread:
         return np.sqrt(self.covariance.diagonal())[None]
 
 
+@stored_as("Cloud", "points mass standard squared_distance spread")
 @dataclass(frozen=True, eq=False)
 class Cloud:
     """Points of one side. Coordinates are (points, dims), and 0 past their group's rank."""
@@ -59,6 +62,7 @@ class Cloud:
         return Axes(self.mass, self.standard, self.points.active, self.points.group)
 
 
+@stored_as("Ordination", "rows columns singular_values total_inertia n groups rotation")
 @dataclass(frozen=True, eq=False)
 class Ordination:
     """Both clouds of one fit, or of all its groups end to end. A skipped group has no points."""
@@ -143,11 +147,22 @@ class Ordination:
     def cos2(self, cloud: Cloud) -> Matrix:
         return scalings.squared_cosines(self.coordinates(cloud, "row"), cloud.squared_distance)
 
+    def measures(self, cloud: Cloud, side: Side) -> dict[str, Vector]:
+        """What `rows()` and `columns()` say of each point, between its mass and its place."""
+        total = np.array([cloud.spread.total_inertia]) if cloud.spread else self.total_inertia
+        inertia = cloud.mass * cloud.squared_distance
+        share = np.minimum(scalings.divided_or_zero(inertia, self.of_points(total, cloud)), 1)
+        has_dims = self.of_points(self.ranks, cloud) > 0
+        return {
+            "inertia_share": np.where(cloud.points.active & has_dims, share, np.nan),
+            "quality": np.where(has_dims, np.minimum(self.cos2(cloud).sum(axis=1), 1), np.nan),
+        }
+
     def placed(self, points: Points, totals: Vector, principal: Matrix, distance: Vector) -> Cloud:
         """The cloud of points that `core.profiles.project` has placed."""
         cloud = Cloud(points, totals, principal, distance)
         n = self.of_points(self.n, cloud)
-        standard = scalings.per_value(principal, self.of_points(self.kept_values, cloud))
+        standard = scalings.divided_or_zero(principal, self.of_points(self.kept_values, cloud))
         return replace(cloud, mass=totals / np.where(n > 0, n, np.nan), standard=standard)
 
     def rotated(self, rotation: Matrix) -> Self:
@@ -162,7 +177,7 @@ class Ordination:
 
         def part(cloud: Cloud) -> Cloud:
             at = span(cloud.points.group, index)
-            points = alone(cloud.points, at)
+            points = as_only_group(cloud.points, at)
             return Cloud(points, cloud.mass[at], cloud.standard[at, :k], cloud.squared_distance[at])
 
         values = self.singular_values[one]

@@ -16,13 +16,13 @@ from polars_ca.options import Side
 from polars_ca.results.ordination import Ordination
 
 
-def _unturned(fit: Ordination) -> Matrix:
-    return np.tile(np.eye(fit.n_dims), (len(fit.n), 1, 1))
+def _unturned(ordination: Ordination) -> Matrix:
+    return np.tile(np.eye(ordination.n_dims), (len(ordination.n), 1, 1))
 
 
-def focusing(fit: Ordination, label: object, sides: tuple[Side, ...]) -> Matrix:
+def focusing(ordination: Ordination, label: object, sides: tuple[Side, ...]) -> Matrix:
     """From the principal axes, whatever turn the fit had before."""
-    clouds = {side: fit.cloud(side).shown for side in sides}
+    clouds = {side: ordination.cloud(side).shown for side in sides}
     found = {side: m for side, c in clouds.items() if (m := c.points.matching(label)).any()}
     if not found:
         known = pl.concat([cloud.points.names.head(10_000) for cloud in clouds.values()])
@@ -30,13 +30,13 @@ def focusing(fit: Ordination, label: object, sides: tuple[Side, ...]) -> Matrix:
     if len(found) > 1:
         raise CAError(f"{label!r} is both a row and a column.", "say which with `side`.")
     ((side, marked),) = found.items()
-    cloud, rotation = clouds[side].take(marked), _unturned(fit)
+    cloud, rotation = clouds[side].take(marked), _unturned(ordination)
     if len(np.unique(cloud.points.group)) < len(cloud.points):
         raise CAError(f"{label!r} names several points.", "pass the pair (variable, label).")
-    columns, turned = fit.columns, 0
+    columns, turned = ordination.columns, 0
     for group, standard in zip(cloud.points.group, cloud.standard, strict=True):
-        k, at = fit.ranks[group], span(columns.points.group, group)
-        values = fit.kept_values[group, :k]
+        k, at = ordination.ranks[group], span(columns.points.group, group)
+        values = ordination.kept_values[group, :k]
         point = standard[:k] * (cloud.spread.values[0] if cloud.spread else values)
         if np.linalg.norm(point) > ZERO:
             weights = np.sqrt(columns.mass[at] * columns.points.active[at])[:, None]
@@ -45,22 +45,24 @@ def focusing(fit: Ordination, label: object, sides: tuple[Side, ...]) -> Matrix:
             turned += 1
     if not turned:
         raise CAError(f"{label!r} lies at the centre, so it gives no direction to focus on.")
-    if turned < len(fit.fitted_groups):
+    if turned < len(ordination.fitted_groups):
         warn(f"Groups that lack {label!r}, or have it at the centre, were not turned.")
     return rotation
 
 
-def aligning(fit: Ordination, target: Ordination, n_dims: int | None, *, rotate: bool) -> Matrix:
+def aligning(
+    ordination: Ordination, target: Ordination, n_dims: int | None, *, rotate: bool
+) -> Matrix:
     """From the axes as they are shown. A single target serves every group."""
-    home = _target_groups(fit, target)
-    pairs = [_common_points(fit, target, side, home) for side in SIDES]
+    home = _target_groups(ordination, target)
+    pairs = [_common_points(ordination, target, side, home) for side in SIDES]
     group, mass, ours, theirs = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
     order = np.argsort(group, kind="stable")
     group, mass, ours, theirs = group[order], mass[order], ours[order], theirs[order]
-    rotation, n_aligned = _unturned(fit), 0
-    for g in fit.fitted_groups:
+    rotation, n_aligned = _unturned(ordination), 0
+    for g in ordination.fitted_groups:
         at = span(group, g)
-        k = min(fit.ranks[g], target.ranks[home[g]], n_dims or fit.n_dims)
+        k = min(ordination.ranks[g], target.ranks[home[g]], n_dims or ordination.n_dims)
         if at.stop - at.start < max(2, k if rotate else 0):
             continue
         points, goal = ours[at, :k], theirs[at, :k]
@@ -72,26 +74,26 @@ def aligning(fit: Ordination, target: Ordination, n_dims: int | None, *, rotate:
             "The two fits have too few labels in common to be aligned.",
             "they need at least two, and one for each dimension: try a smaller `n_dims`.",
         )
-    if n_aligned < len(fit.fitted_groups):
+    if n_aligned < len(ordination.fitted_groups):
         warn("Groups with too few labels in common with the other fit were not aligned.")
     return rotation
 
 
-def _target_groups(fit: Ordination, target: Ordination) -> Indices:
+def _target_groups(ordination: Ordination, target: Ordination) -> Indices:
     if target.groups is None:
-        return np.zeros(len(fit.n), np.intp)
-    if fit.groups is None or fit.groups.columns != target.groups.columns:
+        return np.zeros(len(ordination.n), np.intp)
+    if ordination.groups is None or ordination.groups.columns != target.groups.columns:
         raise CAError(
             "The other fit has groups that this one lacks.", "align to one of them: `.group(...)`."
         )
-    return positions(fit.groups, target.groups)
+    return positions(ordination.groups, target.groups)
 
 
 def _common_points(
-    fit: Ordination, target: Ordination, side: Side, home: Indices
+    ordination: Ordination, target: Ordination, side: Side, home: Indices
 ) -> tuple[Indices, Matrix, Matrix, Matrix]:
     """The group, mass and both places of each active point that both fits have."""
-    ours, theirs = (f.cloud(side).take(f.cloud(side).points.active) for f in (fit, target))
+    ours, theirs = (f.cloud(side).take(f.cloud(side).points.active) for f in (ordination, target))
     at = positions(
         pl.DataFrame({"name": ours.points.names, "group": home[ours.points.group]}),
         pl.DataFrame(
@@ -99,5 +101,8 @@ def _common_points(
         ),
     )
     shared = at >= 0
-    here, there = fit.coordinates(ours, side)[shared], target.coordinates(theirs, side)[at[shared]]
+    here, there = (
+        ordination.coordinates(ours, side)[shared],
+        target.coordinates(theirs, side)[at[shared]],
+    )
     return ours.points.group[shared], ours.mass[shared], here, there

@@ -6,7 +6,15 @@ from numbers import Real
 
 import numpy as np
 
-from polars_ca.arrays import Indices, Mask, Vector, column_sums, row_sums, stored_values
+from polars_ca.arrays import (
+    Indices,
+    Mask,
+    Vector,
+    column_sums,
+    is_whole,
+    row_sums,
+    stored_values,
+)
 from polars_ca.errors import CAError
 from polars_ca.findings import Finding
 from polars_ca.model.points import Points
@@ -74,7 +82,7 @@ def _all_hundred(totals: Vector, group: Indices, n_groups: int) -> Mask:
 
 def _has_fractions(table: Table) -> Mask:
     counts, values = table.counts, stored_values(table.counts)
-    fractional = np.abs(values - values.round()) > 1e-9
+    fractional = ~is_whole(values)
     if table.groups is None:
         return np.array([fractional.any()])
     assert not isinstance(counts, np.ndarray)
@@ -100,9 +108,11 @@ def thin_groups(table: Table) -> Mask:
 
 def thin_table_findings(table: Table, recipe: Recipe) -> list[Finding]:
     thin = np.flatnonzero(thin_groups(table) & testable(table, recipe, None))
+    if len(thin) == 0:
+        return []
     message = (
         "Expected counts are small, so χ² p-values are rough. `permutation_test()` gives one "
         "that holds."
     )
     groups = () if table.groups is None else tuple(thin.tolist())
-    return [Finding("small_expected_counts", message, groups=groups, warns=False)][: len(thin)]
+    return [Finding("small_expected_counts", message, groups=groups, warns=False)]

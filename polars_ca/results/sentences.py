@@ -47,19 +47,19 @@ def map_share(shares: Matrix, of_what: str = "the association") -> Sentence:
     )
 
 
-def _active_clouds(fit: Ordination) -> list[Cloud]:
-    clouds = (fit.cloud(side) for side in SIDES)
+def _active_clouds(ordination: Ordination) -> list[Cloud]:
+    clouds = (ordination.cloud(side) for side in SIDES)
     return [cloud.take(cloud.points.active) for cloud in clouds if len(cloud.points)]
 
 
-def opposition(fit: Ordination, dim: int) -> Sentence:
+def opposition(ordination: Ordination, dim: int) -> Sentence:
     """Names, at each end, the points that contribute more than average, or else the most."""
     ends = []
     for sign in (-1, 1):
         sides = []
-        for cloud in _active_clouds(fit):
-            at_this_end = sign * fit.coordinates(cloud, "row")[:, dim] > 0
-            shares = fit.contributions(cloud)[:, dim] * at_this_end
+        for cloud in _active_clouds(ordination):
+            at_this_end = sign * ordination.coordinates(cloud, "row")[:, dim] > 0
+            shares = ordination.contributions(cloud)[:, dim] * at_this_end
             leading = np.argsort(-shares.round(12), kind="stable")[:_NAMED_PER_END]
             named = max(1, int((shares[leading] > 1 / len(shares)).sum()))
             if at_this_end.any():
@@ -98,9 +98,9 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def poorly_shown(fit: Ordination) -> Iterator[Sentence]:
-    clouds = [cloud.shown for cloud in (fit.rows, fit.columns) if len(cloud.points)]
-    quality = np.concatenate([fit.cos2(cloud)[:, :2].sum(axis=1) for cloud in clouds])
+def poorly_shown(ordination: Ordination) -> Iterator[Sentence]:
+    clouds = [cloud.shown for cloud in (ordination.rows, ordination.columns) if len(cloud.points)]
+    quality = np.concatenate([ordination.cos2(cloud)[:, :2].sum(axis=1) for cloud in clouds])
     poor = np.flatnonzero(quality < _POORLY_SHOWN)
     if len(poor):
         names = pl.concat([cloud.points.names for cloud in clouds])
@@ -114,10 +114,10 @@ def poorly_shown(fit: Ordination) -> Iterator[Sentence]:
         )
 
 
-def arch(fit: Ordination) -> Iterator[Sentence]:
+def arch(ordination: Ordination) -> Iterator[Sentence]:
     """Dimension 2 as a parabola of dimension 1."""
-    cloud = max(_active_clouds(fit), key=lambda cloud: len(cloud.mass))
-    if fit.n_dims < 2 or len(cloud.mass) < _ARCH_POINTS or fit.is_turned:
+    cloud = max(_active_clouds(ordination), key=lambda cloud: len(cloud.mass))
+    if ordination.n_dims < 2 or len(cloud.mass) < _ARCH_POINTS or ordination.is_turned:
         return
     x, y = cloud.standard[:, :2].T
     weights = np.sqrt(cloud.mass)

@@ -10,6 +10,7 @@ import polars as pl
 
 from polars_ca.errors import CAError, first_few, unknown_name
 from polars_ca.model.recipe import Column, name_of
+from polars_ca.options import one_or_many
 from polars_ca.tabulate.sources import Source, root_names, selection
 
 Columns: TypeAlias = Column | Iterable[Column]
@@ -22,7 +23,7 @@ def resolve(source: Source, argument: str, given: Columns | None) -> tuple[Colum
     if isinstance(given, pl.Series) and not set(given) <= set(source.names):
         hint = f"pass the name of a column of the data, such as {given.name!r}."
         raise CAError(f"`{argument}` is a Series of values.", hint)
-    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    items = one_or_many(given)
     columns = tuple(column for item in items for column in _expand(source, argument, item))
     names = [name_of(column) for column in columns]
     if repeats := sorted({name for name in names if names.count(name) > 1}):
@@ -91,3 +92,14 @@ def _expand(source: Source, argument: str, item: object) -> list[Column]:
             "pass a list with one expression for each.",
         )
     return [item.alias(outputs[0])]
+
+
+def active_variables(
+    chosen: tuple[Column, ...], given: Columns, others: list[Column]
+) -> tuple[Column, ...]:
+    """A selector skips columns that have another job; naming one outright is a mistake."""
+    taken = {name_of(column) for column in others}
+    twice = [name_of(column) for column in chosen if name_of(column) in taken]
+    if twice and not isinstance(given, pl.Expr):
+        raise CAError(f"{first_few(twice)} is among `variables` but has another role too.")
+    return tuple(column for column in chosen if name_of(column) not in taken)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices
+from polars_ca.arrays import Indices, Mask, Vector
 from polars_ca.errors import CAError, first_few, unknown_name
 from polars_ca.findings import Finding
 from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.points import (
+    ACTIVE,
     OUTSIDE_SUBSET,
     SUPPLEMENTARY,
     Points,
@@ -25,11 +26,111 @@ from polars_ca.model.points import (
     text_of,
 )
 from polars_ca.model.recipe import name_of
+from polars_ca.options import one_or_many
 from polars_ca.tabulate.records import Records, narrow, read_records
 from polars_ca.tabulate.sources import Source
 
 POOLED = "(rare)"
 _SCALE_POINTS = 20
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """One variable's levels. Each is a category of its own, unless it is rare or empty."""
+
+    levels: pl.Series
+    answers: Indices
+    labels: pl.Series
+    is_excluded: Mask
+    is_rare: Mask
+    is_empty: Mask
+
+    @property
+    def is_own(self) -> Mask:
+        return ~self.is_rare & ~self.is_empty
+
+    @property
+    def size(self) -> int:
+        return int(self.is_own.sum() + self.is_rare.any())
+
+    @property
+    def code_of_level(self) -> Indices:
+        """The pool comes last, and the size itself marks a level to leave out."""
+        own_code, pool_code = np.cumsum(self.is_own) - 1, self.size - 1
+        code = np.select([self.is_own, self.is_rare], [own_code, pool_code], self.size)
+        return narrow(code, self.size)
+
+    def codes(self) -> Indices:
+        return self.answers if self.is_own.all() else self.code_of_level.take(self.answers)
+
+    def categories(self, *, is_active: bool) -> pl.DataFrame:
+        labels = self.labels.filter(self.is_own)
+        role = np.where(self.is_excluded[self.is_own], OUTSIDE_SUBSET, ACTIVE)
+        if self.is_rare.any():
+            labels, role = pl.concat([labels, pl.Series([POOLED])]), np.append(role, ACTIVE)
+        return pl.DataFrame(
+            {
+                "variable": repeated(self.levels.name, self.size),
+                "label": labels_of(labels.to_frame(), np.zeros(self.size, int)),
+                "role": role if is_active else np.full(self.size, SUPPLEMENTARY),
+            }
+        )
+
+    def book(self) -> pl.DataFrame:
+        book = {
+            "variable": repeated(self.levels.name, len(self.levels)),
+            "text": as_text(self.levels),
+            "code": self.code_of_level.astype(np.int64),
+        }
+        return (
+            pl.DataFrame(book).filter(~self.is_empty) if self.is_empty.any() else pl.DataFrame(book)
+        )
+
+    def changes(self) -> Iterator[Finding]:
+        if self.is_rare.any():
+            pooled = self._finding(
+                "pooled", f"Pooled as {POOLED}", self.labels.filter(self.is_rare)
+            )
+            yield replace(pooled, warns=False)
+        if self.is_empty.any():
+            yield self._finding(
+                "empty", "Dropped for zero weight", self.labels.filter(self.is_empty)
+            )
+
+    def doubts(self) -> Iterator[Finding]:
+        """What matters only of a variable that shapes the axes."""
+        if self.levels.dtype.is_numeric() and self.size > _SCALE_POINTS:
+            message = (
+                f"Each of the {self.size:,} numbers in {self.levels.name!r} became a category. Cut "
+                "it into bands, make it supplementary or, if these are codes, cast it to String."
+            )
+            yield Finding("many_numbers", message)
+        if self.size == 1:
+            what = "All records give one answer, which sets none apart; leave the variable out"
+            yield self._finding("constant", what, self.categories(is_active=True)["label"])
+
+    def _finding(self, kind: str, what: str, labels: pl.Series) -> Finding:
+        names = tuple(f"{self.levels.name}: {label}" for label in labels)
+        return Finding(kind, f"{what}: {first_few(names)}.", "column", names)
+
+
+def _variable(
+    levels: pl.Series,
+    answers: Indices,
+    weights: Vector | None,
+    pool_rare: float | None,
+    excluded: list[str],
+) -> _Variable:
+    labels = labels_of(levels.to_frame(), np.zeros(len(levels), int))
+    is_excluded = labels.is_in(excluded).to_numpy()
+    is_rare, is_empty = np.zeros((2, len(levels)), bool)
+    if weights is not None or pool_rare is not None:
+        totals = np.bincount(answers, weights)
+        is_empty = totals == 0
+        below = (totals < (pool_rare or 0) * totals.sum()) & ~is_empty & ~is_excluded
+        if below.sum() > 1:  # a pool of one would only hide its name
+            is_rare = below
+    return _Variable(levels, answers, labels, is_excluded, is_rare, is_empty)
 
 
 def categorize(
@@ -44,55 +145,24 @@ def categorize(
     if records.keys.is_empty() or (records.weights is not None and not records.weights.any()):
         raise CAError("The data holds no records to analyse.", "check filters, nulls and weights.")
     excluded = _excluded(records.levels[:n_active], exclude or {})
-    categories, books, codes, findings = [], [], [], []
-    for i, (levels, answers) in enumerate(zip(records.levels, records.codes, strict=True)):
-        labels = labels_of(levels.to_frame(), np.zeros(len(levels), int))
-        outside = labels.is_in(excluded.get(levels.name, [])).to_numpy()
-        weighed = records.weights is not None or pool_rare is not None
-        totals = np.bincount(answers, records.weights) if weighed else np.ones(len(levels))
-        rare = (totals > 0) & (totals < (pool_rare or 0) * totals.sum()) & ~outside
-        rare &= rare.sum() > 1
-        own = (totals > 0) & ~rare
-        size = int(own.sum() + rare.any())
-        code = narrow(np.select([own, rare], [np.cumsum(own) - 1, size - 1], size), size)
-        codes.append(answers if own.all() else code.take(answers))
-        kept = pl.concat([labels.filter(own), pl.Series([POOLED]).head(int(rare.any()))])
-        role = np.append(outside[own] * OUTSIDE_SUBSET, np.zeros(size - own.sum(), int))
-        role = role if i < n_active else np.full(size, SUPPLEMENTARY)
-        named = {"label": labels_of(kept.to_frame(), np.zeros(size, int)), "role": role}
-        categories.append(pl.DataFrame({"variable": repeated(levels.name, size), **named}))
-        coded = {"text": as_text(levels), "code": code.astype(np.int64)}
-        book = pl.DataFrame({"variable": repeated(levels.name, len(levels)), **coded})
-        books.append(book if totals.all() else book.filter(totals > 0))
-        findings += _noted("pooled", f"Pooled as {POOLED}", levels.name, labels.filter(rare), False)
-        findings += _noted(
-            "empty", "Dropped for zero weight", levels.name, labels.filter(totals == 0)
-        )
-        if levels.dtype.is_numeric() and size > _SCALE_POINTS and i < n_active:
-            message = (
-                f"Each of the {size:,} numbers in {levels.name!r} became a category. Cut it into "
-                "bands, make it supplementary or, if these are codes, cast it to String."
-            )
-            findings.append(Finding("many_numbers", message))
-        if size == 1 and i < n_active:
-            what = "All records give one answer, which sets none apart; leave the variable out"
-            findings += _noted("constant", what, levels.name, kept)
-    listed = pl.concat(categories)
+    variables = [
+        _variable(levels, answers, records.weights, pool_rare, excluded.get(levels.name, []))
+        for levels, answers in zip(records.levels, records.codes, strict=True)
+    ]
+    findings: list[Finding] = []
+    for i, variable in enumerate(variables):
+        findings += variable.changes()
+        if i < n_active:
+            findings += variable.doubts()
+    listed = pl.concat(v.categories(is_active=i < n_active) for i, v in enumerate(variables))
     points = Points.of(listed.drop("role"), are_categories=True)
     points = replace(points, role=listed["role"].to_numpy().astype(np.int8))
     if points.active.sum() < 2:
         raise CAError("`exclude` leaves fewer than two categories.")
-    answered = Answers(points, np.stack(codes), records.weights, records.keys)
-    return answered, pl.concat(books), findings
-
-
-def _noted(
-    kind: str, what: str, variable: str, labels: pl.Series, warns: bool = True
-) -> list[Finding]:
-    names = tuple(f"{variable}: {label}" for label in labels)
-    return [Finding(kind, f"{what}: {first_few(names)}.", "column", names, warns=warns)][
-        : len(names)
-    ]
+    answered = Answers(
+        points, np.stack([v.codes() for v in variables]), records.weights, records.keys
+    )
+    return answered, pl.concat(v.book() for v in variables), findings
 
 
 def _excluded(variables: list[pl.Series], exclude: Mapping[str, Any]) -> dict[str, list[str]]:
@@ -103,8 +173,8 @@ def _excluded(variables: list[pl.Series], exclude: Mapping[str, Any]) -> dict[st
         if name not in by_name:
             raise unknown_name("active variable", name, by_name)
         levels = by_name[name]
-        several = isinstance(given, Iterable) and not isinstance(given, str)
-        texts[name] = [text_of(level, levels.dtype) for level in (given if several else [given])]
+        chosen = [None] if given is None else one_or_many(given)
+        texts[name] = [text_of(level, levels.dtype) for level in chosen]
         known = labels_of(levels.to_frame(), np.zeros(len(levels), int)).to_list()
         for text in texts[name]:
             if text not in known:
@@ -140,6 +210,6 @@ def recode(source: Source, codebook: Codebook, fitted: Answers) -> tuple[Answers
         f"The fit has no category {first_few(unseen)}, so the profiles leave that out. "
         "Map it to a fitted level, or fit again."
     )
-    findings = [Finding("unseen", message, "column", tuple(unseen))][: len(unseen)]
+    findings = [Finding("unseen", message, "column", tuple(unseen))] if unseen else []
     new = Answers(fitted.categories, np.stack(codes), records.weights, records.keys)
     return new, records.findings + findings

@@ -11,10 +11,11 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, counted, first_few, unknown_name
-from polars_ca.findings import Finding
+from polars_ca.findings import Finding, announce
 from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.table import SIDES, Table
-from polars_ca.options import Side
+from polars_ca.options import Side, one_or_many
+from polars_ca.tabulate.long import Tabulated
 from polars_ca.tabulate.margins import without_margins
 
 Labels: TypeAlias = pl.Expr | Iterable[Any] | str | int
@@ -30,8 +31,11 @@ class Roles:
     subset_cols: Labels | None = None
 
 
-def clean(table: Table, roles: Roles | None = None) -> tuple[Table, list[Finding]]:
-    """The table to analyse, and what was dropped on the way."""
+def clean(tabulated: Tabulated, roles: Roles | None = None) -> Tabulated:
+    """The table to analyse, with all that was found on the way, which is also warned of."""
+    # Each step's warnings go out before the next runs: they often explain its error.
+    announce(tabulated.findings)
+    table = tabulated.table
     if len(table.rows) == 0:
         raise CAError(
             "The data holds no records to count.",
@@ -43,7 +47,9 @@ def clean(table: Table, roles: Roles | None = None) -> tuple[Table, list[Finding
     table, margins = without_margins(table)
     table, empties = without_empty_points(table)
     table, skipped = _without_small_groups(table)
-    return table, margins + empties + skipped
+    dropped = margins + empties + skipped
+    announce(dropped)
+    return replace(tabulated, table=table, findings=tabulated.findings + dropped)
 
 
 def with_roles(table: Table, side: Side, supplementary: Labels, subset: Labels | None) -> Table:
@@ -69,8 +75,7 @@ def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
         if marks.dtypes != [pl.Boolean] or marks.height != keys.height:
             raise CAError(f"An expression that picks {side}s must give True or False for each.")
         return np.asarray(marks[:, 0].fill_null(False).to_numpy())
-    several = isinstance(choice, Iterable) and not isinstance(choice, str)
-    labels = list(choice) if several else [] if choice is None else [choice]  # type: ignore[arg-type]
+    labels = one_or_many(choice)
     texts = {label for label in labels if isinstance(label, str)}
     chosen = np.array(points.labels.is_in(list(texts)).to_numpy())
     found = set(points.labels.filter(chosen))

@@ -84,7 +84,7 @@ def count_records(source: Source, recipe: Recipe, *, keep_order: bool = False) -
     checks = plan.checks()
     if source.remote is None:
         return count_batches(source.read(plan.wanted), plan, checks, source.n_records, keep_order)
-    from polars_ca.tabulate import pushdown
+    from polars_ca.tabulate.engines import pushdown
 
     cells = pushdown.grouped_cells(pushdown.records_in_engine(source, plan, checks), plan)
     return count_batches([cells], plan, checks, cells.height)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Mask, Matrix
+from polars_ca.arrays import Mask, Matrix, is_whole
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
 from polars_ca.model.points import labels_of
@@ -44,7 +44,7 @@ def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]
 def _in_another_unit(lines: Matrix) -> Mask:
     """The smaller camp, where every line is either all whole numbers or mostly fractions."""
     n_filled = np.count_nonzero(lines, axis=1)
-    n_fractions = (np.abs(lines - lines.round()) > 1e-9).sum(axis=1)
+    n_fractions = (~is_whole(lines)).sum(axis=1)
     telling = n_filled >= _FEWEST_NUMBERS
     whole, fractional = telling & (n_fractions == 0), telling & (2 * n_fractions > n_filled)
     if (telling & ~whole & ~fractional).any():

@@ -126,10 +126,10 @@ def _check_levels(name: str, n_levels: int, n_records: int, *, final: bool) -> N
     """Early on, only a column that hardly ever repeats can be told from one with many levels."""
     all_distinct = n_levels > 0.98 * n_records and n_records >= 10
     mostly_distinct = final and n_levels > max(n_records / 2, 20)
-    if all_distinct or mostly_distinct or n_levels > limits.MCA_CATEGORIES:
+    if all_distinct or mostly_distinct or n_levels > limits.VARIABLE_LEVELS:
         raise CAError(
             f"{name!r} has {n_levels:,} different values in {n_records:,} records, like an ID, a "
             f"timestamp or a measurement. A variable's levels must repeat, and number at most "
-            f"{limits.MCA_CATEGORIES:,}.",
+            f"{limits.VARIABLE_LEVELS:,}.",
             "leave it out, pass it as `id`, or cut it into bands with `qcut`.",
         )

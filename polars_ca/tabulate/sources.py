@@ -137,7 +137,7 @@ def _arrow_stream(data: Any) -> Source:
 def _other_engine(data: Any) -> Source:
     import narwhals as nw
 
-    from polars_ca.tabulate.engines import polars_schema, to_polars
+    from polars_ca.tabulate.engines.transfer import polars_schema, to_polars
 
     index: tuple[str, ...] = ()
     if nw.dependencies.is_pandas_dataframe(data):

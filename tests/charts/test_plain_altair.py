@@ -10,6 +10,7 @@ import pytest
 
 import polars_ca
 from polars_ca import CAError, charts
+from polars_ca.charts.layout.text import text_width
 from tests.charts.generated import scattered, tracker
 from tests.oracles import ROOT
 
@@ -56,7 +57,7 @@ def test_estimated_widths_cover_the_real_ones(draw):
     texts = ["WWWMMM@@%%", "illicit fjörd", "0123456789", "The quick brown fox", "ΩΨΦ ωψφ", *COLS]
     for label in draw(charts.map(scattered(texts))).of("label"):
         real = np.ptp(np.array(label["corners"])[:, 0])
-        assert real <= charts.text.text_width(label["text"], 11) + 2, label["text"]
+        assert real <= text_width(label["text"], 11) + 2, label["text"]
 
 
 def test_a_users_layer_lands_on_the_maps_own_scales(draw, readership):

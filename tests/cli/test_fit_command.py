@@ -8,8 +8,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import polars_ca
-from polars_ca.files import scanning
-from tests.files.saved_tables import LONG, WIDE, as_frame, as_text, as_workbook, saved
+from polars_ca.files.reading import scanning
+from tests.files.reading.saved_tables import LONG, WIDE, as_frame, as_text, as_workbook, saved
 from tests.oracles import SHARED
 
 KEYS = ("--row", "brand", "--col", "attribute", "--count", "n")

@@ -6,8 +6,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import polars_ca
-from polars_ca.cli.frames import frame_names
-from tests.files.saved_tables import as_rows, as_workbook, saved
+from polars_ca.cli import commands
+from tests.files.reading.saved_tables import as_rows, as_workbook, saved
 
 KEYS = ("site", "species", "n")
 LONG = "long.csv --row site --col species --count n"
@@ -140,7 +140,7 @@ def test_mca_flags_reach_the_fit(run, answers, flags, options):
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[:3])
 def test_every_frame_on_offer_is_written(run, plots, answers, tmp_path, command):
-    names = frame_names(command[:3])
+    names = commands.COMMANDS[command[:3]].every_frame
     assert run(*command.split(), "--out", "out", "--frames", *names).status == 0
     assert {file.stem for file in (tmp_path / "out").iterdir()} == set(names)
 

@@ -14,8 +14,8 @@ from polars.testing import assert_frame_equal
 
 import polars_ca
 from polars_ca import limits
-from polars_ca.cli.frames import WRITTEN_BY_DEFAULT
-from tests.files.saved_tables import WIDE, as_frame, as_text, saved
+from polars_ca.cli.commands import COMMANDS
+from tests.files.reading.saved_tables import WIDE, as_frame, as_text, saved
 from tests.oracles import PUBLISHED, ROOT
 
 FORMULAS = [
@@ -40,7 +40,7 @@ def fit():
 
 def test_out_writes_the_tidy_frames(run, wide, tmp_path, fit):
     assert run("fit", wide, "--out", "new").out == f"{fit}\n"
-    assert {file.stem for file in (tmp_path / "new").iterdir()} == set(WRITTEN_BY_DEFAULT["fit"])
+    assert {file.stem for file in (tmp_path / "new").iterdir()} == set(COMMANDS["fit"].frames)
     assert (tmp_path / "new" / "cos2.csv").read_text("utf-8") == fit.cos2().write_csv()
 
 

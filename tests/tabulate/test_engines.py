@@ -13,7 +13,7 @@ import pytest
 
 import polars_ca
 from polars_ca import CAError
-from polars_ca.tabulate import engines
+from polars_ca.tabulate.engines import transfer as engines
 from tests.tables import assert_close, assert_same_fit, fit_long, generated, long
 
 pytestmark = pytest.mark.xdist_group("engines")
@@ -204,7 +204,7 @@ def test_records_are_never_collected(engine):
 def test_a_table_past_the_limit_points_to_leaving_the_rows(engine):
     with (
         patch("polars_ca.limits.COLLECTED_CELLS", 20),
-        patch("polars_ca.tabulate.pushdown._CELLS_UNASKED", 10),
+        patch("polars_ca.tabulate.engines.pushdown._CELLS_UNASKED", 10),
         patch.multiple("polars_ca.tabulate.sums", _SMALL_TABLE=0, _STREAMED_DENSE_TABLE=0),
         pytest.raises(CAError, match=r"(?s)35 cells.*collect_rows=False"),
     ):

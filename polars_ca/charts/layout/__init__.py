@@ -1,0 +1,1 @@
+"""Pixels, known before a browser draws them: text, collisions, placement and the viewport."""

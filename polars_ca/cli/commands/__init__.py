@@ -1,0 +1,5 @@
+"""A file for each subcommand, and the list of them."""
+
+from polars_ca.cli.commands import cca, dca, discriminant, fit, mca
+
+COMMANDS = {module.COMMAND.name: module.COMMAND for module in (fit, mca, discriminant, cca, dca)}

@@ -1,0 +1,67 @@
+"""`polars-ca fit`."""
+
+from argparse import ArgumentParser, Namespace
+from typing import get_args
+
+from polars_ca.cli.command import (
+    EFFECTIVE_N,
+    FRAMES_OF_A_SCALED_FIT,
+    LABELS,
+    NAMES,
+    SCALING,
+    SEED,
+    Command,
+    add_n_dims,
+    add_table,
+    given,
+    permutations_flag,
+    section,
+)
+from polars_ca.cli.tables import Wide, load_table
+from polars_ca.fits.base import Fit
+from polars_ca.methods.ca.entry import fit, fit_table
+from polars_ca.options import Aggregate
+
+
+def _add_flags(parser: ArgumentParser) -> None:
+    add_table(parser)
+    add = section(parser, "the analysis")
+    add_n_dims(add)
+    add("--by", **NAMES, help="one analysis for each group")
+    add("--aggregate", choices=get_args(Aggregate), help="of repeated cells (default: sum)")
+    for side, points in (("rows", "rows"), ("cols", "columns")):
+        add(f"--supplementary-{side}", **LABELS, help=f"{points} that are mapped but move nothing")
+        add(f"--subset-{side}", **LABELS, help=f"analyse these {points}, with the full masses")
+
+
+def _run(args: Namespace) -> Fit:
+    table = load_table(args, groups=args.by or ())
+    options = given(args, "by aggregate nulls subset_rows subset_cols")
+    options |= given(args, "supplementary_rows supplementary_cols") | {"n_dims": args.n_dims}
+    if isinstance(table, Wide):
+        return fit_table(table.data, table.row, columns=table.columns, **options)
+    return fit(table.data, table.row, table.col, table.count, **options)
+
+
+COMMAND = Command(
+    "fit",
+    "correspondence analysis of a two-way table",
+    [
+        "crosstab.xlsx --sheet Brands --report brands.html",
+        "survey.csv --row brand --col attribute --count n --out results",
+        "'sales/*.parquet' --row store --col product --by year --print coordinates",
+    ],
+    _add_flags,
+    _run,
+    frames=(*FRAMES_OF_A_SCALED_FIT, "table", "cells"),
+    frames_on_request=(
+        "tidy",
+        "distances",
+        "neighbors",
+        "dimension_test",
+        "permutation_test",
+        "merges",
+        "cluster",
+    ),
+    frame_flags=(EFFECTIVE_N, permutations_flag("permutation_test"), SEED, SCALING),
+)

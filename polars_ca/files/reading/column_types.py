@@ -1,0 +1,124 @@
+"""Deciding which columns hold labels and which numbers, and giving each its type."""
+
+from dataclasses import replace
+from typing import Literal
+
+import polars as pl
+
+from polars_ca.errors import CAError, first_few
+from polars_ca.files.reading.label_columns import label_columns, twin_headings
+from polars_ca.files.reading.number_columns import number_columns
+from polars_ca.files.reading.numerals import is_number, is_word, with_readings
+from polars_ca.files.reading.options import ReadOptions
+from polars_ca.files.reading.raw_table import RawTable
+from polars_ca.files.reading.spelling import positions_of
+from polars_ca.files.reading.vocabulary import check_one_header, vocabulary
+
+Role = Literal["label", "number", "boolean"]
+
+
+def with_types(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
+    """The wanted columns, under their names and with their types."""
+    table = _respelled(table, options)
+    column_of = {name: str(position) for position, name in enumerate(table.names)}
+    wanted = {column_of[name]: name for name in options.columns or table.names}
+    schema = table.frame.collect_schema()
+    texts = [column for column in wanted if schema[column] == pl.String]
+    typed = _typed_texts(table, texts, options) if texts else {}
+    columns = {name: typed.get(column, pl.col(column)) for column, name in wanted.items()}
+    # As an integer, a label that is a constraint would be taken for an amount.
+    for name in set(options.labels) & set(columns):
+        is_text = name in options.measures or not options.integer_labels
+        dtype = schema[column_of[name]]
+        if is_text and (dtype == pl.String or dtype.is_numeric()):
+            columns[name] = columns[name].cast(pl.String)
+    frame = table.frame.select(column.alias(name) for name, column in columns.items())
+    counts = _crosstab_columns(frame.collect_schema(), options)
+    for usual, *others in twin_headings(counts, table.name, options.merge_case):
+        columns[usual] = sum((columns.pop(other) for other in others), columns[usual])
+    return table.frame.select(column.alias(name) for name, column in columns.items())
+
+
+def _crosstab_columns(schema: pl.Schema, options: ReadOptions) -> list[str]:
+    """The columns whose headings are labels in their own right; none if the table is long."""
+    keys = {*options.labels, *options.measures}
+    counts = [name for name, dtype in schema.items() if dtype.is_numeric() and name not in keys]
+    return counts if _is_crosstab(len(schema) - len(counts), len(counts), options) else []
+
+
+def _is_crosstab(n_labels: int, n_others: int, options: ReadOptions) -> bool:
+    return n_labels == 1 and n_others > 1 if options.blanks is None else options.blanks == "zero"
+
+
+def _respelled(table: RawTable, options: ReadOptions) -> RawTable:
+    """Columns that the caller names take the caller's spelling."""
+    if both := sorted(set(options.labels) & set(options.numbers)):
+        raise CAError(f"{first_few(both)} cannot hold both labels and numbers.")
+    asked = [*(options.columns or ()), *options.labels, *options.numbers, *options.measures]
+    spellings: dict[int, str] = {}
+    for name, position in zip(asked, positions_of(asked, table.names, table.name), strict=True):
+        if spellings.setdefault(position, name) != name:
+            raise CAError(f"{name!r} and {spellings[position]!r} are one column of {table.name}.")
+    return replace(table, names=[spellings.get(i, name) for i, name in enumerate(table.names)])
+
+
+def _typed_texts(table: RawTable, columns: list[str], options: ReadOptions) -> dict[str, pl.Expr]:
+    words = vocabulary(table, columns)
+    if not table.typed:
+        check_one_header(table, words)
+    given = {column: _given_role(table, column, options) for column in columns}
+    open_columns = [column for column, role in given.items() if role != "label"]
+    readings = with_readings(words.filter(pl.col("column").is_in(open_columns)))
+    roles = _roles(readings, given)
+
+    def holding(role: Role) -> pl.Expr:
+        return pl.col("column").is_in([column for column in roles if roles[column] == role])
+
+    n_labels = list(roles.values()).count("label")
+    crosstab = _is_crosstab(n_labels, len(columns) - n_labels, options)
+    return {
+        **label_columns(words.filter(holding("label")), table, options),
+        **number_columns(readings.filter(holding("number")), table, options, crosstab),
+        **{column: _as_boolean(column) for column in roles if roles[column] == "boolean"},
+    }
+
+
+def _given_role(table: RawTable, column: str, options: ReadOptions) -> Role | None:
+    name = table.names[int(column)]
+    if name in options.numbers:
+        return "number"
+    if name in options.labels or table.typed or (table.row_names and column == "0"):
+        return "label"
+    return "label" if options.others_are_labels and name not in options.measures else None
+
+
+def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, Role]:
+    """Mostly numbers makes a column of numbers, so that a typing error in it is reported."""
+    text, times = pl.col("text"), pl.col("times")
+    tallies = readings.with_columns(
+        numbers=times * is_number(),
+        words=times * is_word(),
+        # Leading zeros, and more digits than a count has, belong to codes.
+        code=text.str.contains(r"^(0[0-9]+|[0-9]{19,})$"),
+        boolean=text.str.contains("(?i)^(true|false)$"),
+    )
+    tallies = tallies.group_by("column").agg(
+        pl.col("numbers", "words").sum(), pl.col("code", "missing").any(), pl.col("boolean").all()
+    )
+    roles: dict[str, Role] = {column: role or "label" for column, role in given.items()}
+    first_is_mixed = False
+    for column, numbers, words, has_code, has_missing, all_boolean in tallies.iter_rows():
+        if all_boolean and words and (column != "0" or given[column]):
+            roles[column] = "boolean"
+        elif given[column] is None and numbers >= words and not has_code:
+            roles[column] = "number"
+            first_is_mixed |= column == "0" and (words > 0 or has_missing)
+    # Row labels such as 1, 2, 3, 4+ and NA.
+    if first_is_mixed and "label" not in roles.values():
+        roles["0"] = "label"
+    return roles
+
+
+def _as_boolean(column: str) -> pl.Expr:
+    word = pl.col(column).str.strip_chars().str.to_lowercase()
+    return pl.when(word != "").then(word.str.contains("true"))

@@ -1,0 +1,52 @@
+"""What a cell could mean as a number, with a decimal point and with a decimal comma."""
+
+import polars as pl
+
+from polars_ca.files.reading.raw_table import STORED
+
+_DASHES = r"^\p{Sc}? ?[-‐‑‒–—―−]{1,3} ?\p{Sc}?$"
+MISSING = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|<na>|\\N|\.{1,3})$"
+_CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
+
+
+def _digits(body: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
+    """The number in Polars' own spelling, or null if these marks make no sense of it."""
+    marks = f"{thousands} '’"
+    grouped = "|".join(rf"[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+" for mark in marks)
+    if thousands == ",":
+        # Indian grouping has pairs before the last three digits: 1,00,000.
+        grouped += r"|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}"
+    number = rf"^-?(([0-9]+|{grouped})([{decimal}][0-9]*)?|[{decimal}][0-9]+)([eE][-+]?[0-9]+)?$"
+    bare = body.str.replace_all(f"[{marks}]", "").str.replace(decimal, ".", literal=True)
+    return pl.when(body.str.contains(number)).then(bare)
+
+
+def with_readings(words: pl.DataFrame) -> pl.DataFrame:
+    """Add each cell's readings, `point` and `comma`, and what else it shows."""
+    text, body = pl.col("text"), pl.col("body")
+    signed = (
+        text.str.normalize("NFKC")
+        .str.replace("^[−–]", "-")
+        .str.replace(r"^\+", "")
+        .str.replace(rf"^(-?){_CURRENCY} ?| ?(?:{_CURRENCY}|%)$", "$1")
+        .str.replace(r"^\((.+)\)$|^([0-9.,]+)-$", "-$1$2")
+        .str.replace(rf"^-{_CURRENCY} ?", "-")
+    )
+    stored = pl.col("raw").str.starts_with(STORED)
+    return words.with_columns(body=signed).with_columns(
+        point=_digits(body, ".", ","),
+        comma=pl.when(stored).then(body).otherwise(_digits(body, ",", ".")),
+        percent=text.str.contains("[%％]$"),
+        currency=text.str.extract(f"({_CURRENCY})"),
+        dash=text.str.contains(_DASHES).fill_null(False),
+        missing=text.str.contains(MISSING).fill_null(False),
+    )
+
+
+def is_number() -> pl.Expr:
+    return pl.col("point").is_not_null() | pl.col("comma").is_not_null()
+
+
+def is_word() -> pl.Expr:
+    """Neither a number nor one of the ways to write that there is none."""
+    return pl.col("text").is_not_null() & ~(is_number() | pl.col("dash") | pl.col("missing"))

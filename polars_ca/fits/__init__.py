@@ -1,0 +1,1 @@
+"""What the fit classes share: their bases, `transform`, charts and report sections."""

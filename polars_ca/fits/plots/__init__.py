@@ -1,0 +1,1 @@
+"""The parts of `fit.plot` that several kinds of fit share."""

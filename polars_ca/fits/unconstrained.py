@@ -1,0 +1,85 @@
+"""What a fit can do when nothing outside the table fixes its axes: turn them, and cluster."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import polars as pl
+
+from polars_ca.arrays import Counts
+from polars_ca.errors import CAError
+from polars_ca.fits.base import ScaledFit
+from polars_ca.model.table import SIDES
+from polars_ca.options import Side, check_option, check_whole
+from polars_ca.results import clusters, rotation
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UnconstrainedFit(ScaledFit):
+    @abstractmethod
+    def _chi_square_space(self, side: Side) -> Counts:
+        """That side's active points, as vectors whose distances are their χ² distances."""
+
+    def _for_each_group(self, make: Callable[[Self], pl.DataFrame]) -> pl.DataFrame:
+        return make(self)
+
+    def merges(self, side: Side = "row") -> pl.DataFrame:
+        """One row for each step of Ward's method: the merged `members`, and the `inertia_lost`.
+
+        >>> fit.merges()["members"][0].to_list()
+        ['Secondary completed', 'Some tertiary']
+        """
+        return self._for_each_group(
+            lambda fit: clusters.merges(
+                fit._with_points_of(side), side, partial(fit._chi_square_space, side)
+            )
+        )
+
+    def cluster(self, side: Side = "row", k: int | None = None) -> pl.DataFrame:
+        """One row for each active point: your key columns and its `cluster`, from 1 to `k`.
+
+        `k=None` takes the number from 2 to 10 at which the next merge would cost the most,
+        relative to the last one.
+
+        >>> fit.cluster()["cluster"].to_list()
+        [1, 2, 1, 2, 2]
+        """
+        return self._for_each_group(
+            lambda fit: clusters.cluster(
+                fit._with_points_of(side), side, partial(fit._chi_square_space, side), k
+            )
+        )
+
+    def focus(self, label: object, *, side: Side | None = None) -> Self:
+        """The same map, turned within its kept dimensions so that one point lies on axis 1.
+
+        The other axes follow in order of inertia. `side` settles a label that both sides have.
+
+        >>> fit.focus("Glance").cos2().filter(label="Glance")["dim_1"].round(9).item()
+        1.0
+        """
+        if side is not None:
+            check_option("side", side, Side)
+        holder = self._ordination if side is None else self._with_points_of(side)
+        turn = rotation.focusing(holder, label, SIDES if side is None else (side,))
+        return replace(self, _ordination=replace(self._ordination, rotation=turn))
+
+    def align(self, other: ScaledFit, *, n_dims: int | None = None, rotate: bool = True) -> Self:
+        """The same map, turned to match `other` as nearly as their common labels allow.
+
+        `n_dims` limits the turn to the first dimensions, and `rotate=False` only mirrors axes.
+        Groups are matched by their keys, or all to one fit: `fit.align(fit.group(key))`.
+
+        >>> fit.flip(1).align(fit).rows()["dim_1"].round(2).equals(fit.rows()["dim_1"].round(2))
+        True
+        """
+        if not isinstance(other, ScaledFit):
+            raise CAError(f"`align` takes another fit with scalings, not {type(other).__name__}.")
+        if n_dims is not None:
+            check_whole("n_dims", n_dims)
+        turn = rotation.aligning(self._ordination, other._ordination, n_dims, rotate=rotate)
+        return self._rotated(turn)

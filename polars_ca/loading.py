@@ -1,0 +1,34 @@
+"""Opening a stored fit."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from polars_ca.errors import CAError
+from polars_ca.files import archive
+from polars_ca.fits.base import Fit
+from polars_ca.methods.ca.fit import CA
+from polars_ca.methods.cca.fit import CCA
+from polars_ca.methods.cca.residual_fit import ResidualCA
+from polars_ca.methods.dca.fit import DCA
+from polars_ca.methods.discriminant.fit import DiscriminantCA
+from polars_ca.methods.mca.fit import MCA
+from polars_ca.stored import stored_form
+
+KINDS: tuple[type[Fit], ...] = (CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Open a fit of any kind that `fit.save` stored. Nothing in the file is executed.
+
+    >>> fit.save("readership.ca")
+    >>> type(polars_ca.load("readership.ca")).__name__
+    'CA'
+    """
+    records = [record for kind in KINDS for record in (kind, *kind._stored_records)]
+    named = {form.name: record for record in records if (form := stored_form(record))}
+    fit = archive.read(path, named)
+    if not isinstance(fit, Fit):
+        raise CAError(f"{path} is damaged: it holds no fit.")
+    return fit

@@ -1,0 +1,189 @@
+"""The result of simple correspondence analysis."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import polars as pl
+
+from polars_ca.errors import CAError, counted
+from polars_ca.fits.base import Fit
+from polars_ca.fits.table_fit import TableFit
+from polars_ca.fits.transforming import transform
+from polars_ca.methods.ca import sentences
+from polars_ca.methods.ca.ordination import resample_table
+from polars_ca.model.points import Points
+from polars_ca.model.recipe import Recipe
+from polars_ca.model.table import RowsLeftBehind, Table
+from polars_ca.options import Scaling, Side, check_whole
+from polars_ca.progress import progress
+from polars_ca.results import bootstrap, inference, sampling
+from polars_ca.results.bootstrap import Bootstrap
+from polars_ca.stored import stored_as
+
+if TYPE_CHECKING:
+    from polars_ca.methods.ca.plots import CAPlots
+    from polars_ca.report.blocks import Outline
+
+
+@stored_as("CA", "findings ordination table recipe")
+@dataclass(frozen=True, eq=False, repr=False)
+class CA(TableFit):
+    """A correspondence analysis, as `fit`, `fit_table` and `fit_matrix` return it.
+
+    >>> fit
+    CA of 5 'education' × 3 'readership'
+    n = 312, total inertia 0.08326, 2 dimensions kept
+    dim  eigenvalue  share  cumulative_share
+      1     0.07037  84.5%             84.5%
+      2     0.01289  15.5%            100.0%
+    """
+
+    _stored_records = (*Fit._stored_records, Table, RowsLeftBehind, Recipe)
+
+    @property
+    def plot(self) -> CAPlots:
+        """Altair charts of this fit, such as `fit.plot.map()`."""
+        from polars_ca.methods.ca.plots import CAPlots
+
+        return CAPlots(self)
+
+    def transform(self, data: Any, side: Side = "row", scaling: Scaling = "principal") -> Any:
+        """Place new rows (or columns) on the fitted axes. The result has the shape of `rows()`.
+
+        `data` is laid out as the fitted data was. A lazy frame gives a lazy frame of its own
+        engine; anything else gives a Polars DataFrame. Labels that the fit has not seen are left
+        out of the profiles, with a warning.
+
+        >>> new = pl.DataFrame({"education": "PhD", "readership": ["Very thorough"], "n": 9})
+        >>> fit.transform(new)["dim_1"].round(2).item()
+        1.21
+        """
+        if side == "column":
+            self._require_rows()
+        return transform(self._ordination, self._recipe, data, side, scaling)
+
+    def group(self, *key: object) -> Self:
+        """One group's own fit, by its value of each `by` column.
+
+        >>> waves = pl.concat([readership.with_columns(wave=w) for w in (1, 2)])
+        >>> waves.ca.fit("education", "readership", "n", by="wave").group(2).summary()["n"].item()
+        312.0
+        """
+        groups = self._ordination.groups
+        if groups is None:
+            raise CAError("This fit has no groups.", "pass `by` to `fit`.")
+        key = key[0] if len(key) == 1 and isinstance(key[0], tuple) else key
+        if len(key) != groups.width:
+            raise CAError(f"A group takes one value for each of {groups.columns}, not {key!r}.")
+        index = int(np.argmax(Points.of(groups).locate(key, "group")))
+        if index not in self._ordination.fitted_groups:
+            raise CAError(f"The group {key!r} was skipped.", "`diagnostics()` says why.")
+        return self._group_at(index)
+
+    def dimension_test(self, *, effective_n: float | None = None) -> pl.DataFrame:
+        """One row for each dimension: Malinvaud's test that it and those after it are noise.
+
+        The line for `dim` 1 is Pearson's test. For weighted counts or percentages, `effective_n`
+        says how many records the table is worth.
+
+        >>> fit.dimension_test()["p_value"].round(3).to_list()
+        [0.001, 0.259]
+        """
+        self._require_counts("`dimension_test()`", effective_n)
+        inference.require_principal_axes("`dimension_test()`", self._ordination)
+        return inference.dimension_test(self._ordination, effective_n)
+
+    def permutation_test(
+        self, n: int = 9999, seed: int = 0, *, effective_n: float | None = None
+    ) -> pl.DataFrame:
+        """One row: χ², and its p-value among `n` random tables with the same margins.
+
+        Unlike the p-value of `summary()`, it holds when expected counts are small.
+
+        >>> fit.permutation_test(999)["p_value"].item() < 0.01
+        True
+        """
+        check_whole("n", n)
+        check_whole("seed", seed, 0)
+        self._require_counts("`permutation_test()`", effective_n)
+        inference.check_resampling("`permutation_test()`", self._ordination)
+        return self._for_each_group(
+            lambda fit: inference.permutation_test(fit._ordination, n, seed, effective_n)
+        )
+
+    def bootstrap(
+        self, n: int = 999, seed: int = 0, *, effective_n: float | None = None
+    ) -> Bootstrap:
+        """Refit `n` samples of the table, for ellipses around points and intervals of eigenvalues.
+
+        >>> fit.bootstrap()
+        Bootstrap of 999 replicates: see eigenvalues() and ellipses()
+        """
+        whole = self._ordination
+        self._require_counts("`bootstrap()`", effective_n)
+        inference.require_principal_axes("`bootstrap()`", whole)
+        inference.check_resampling("`bootstrap()`", whole)
+        bootstrap.check_replicates(whole, n, seed)
+        parts = {}
+        with progress("Bootstrapping", "groups", len(whole.fitted_groups)) as advance:
+            for group in np.flatnonzero(whole.ranks).tolist():
+                one = self._group_at(group)
+                parts[group] = resample_table(
+                    one._ordination, one._collected_table(), n, seed, effective_n
+                )
+                advance(1)
+        return Bootstrap(parts, whole.groups)
+
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
+        """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
+
+        >>> fit.describe()["topic"].to_list()[:3]
+        ['association', 'map', 'dimension 1']
+        """
+        return self._for_each_group(
+            lambda fit: sentences.describe(
+                fit._ordination, fit._collected_table(), fit._recipe, effective_n
+            )
+        )
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        effective_n: float | None = None,
+    ) -> None:
+        """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
+
+        For weighted counts or percentages, `effective_n` says how many records the table is worth.
+
+        >>> fit.report("readership.html", effective_n=250)
+        """
+        from polars_ca.report import write_report
+
+        write_report(lambda: self._outline(effective_n), path, title)
+
+    def _require_counts(self, what: str, effective_n: float | None) -> None:
+        sampling.require_counts(what, self._collected_table(), self._recipe, effective_n)
+
+    def _outline(self, effective_n: float | None = None) -> Outline:
+        from polars_ca.methods.ca.outline import outline
+
+        return outline(self, effective_n)
+
+    def _headline(self) -> list[str]:
+        ordination = self._ordination
+        rows, columns = ordination.rows.points, ordination.columns.points
+        kept = f"{counted(self.n_dims, 'dimension')} kept"
+        if self.by:
+            groups = f"{counted(len(ordination.fitted_groups), 'group')} of {', '.join(self.by)}"
+            return [f"CA of {rows.variable!r} × {columns.variable!r} in {groups}", f"up to {kept}"]
+        n_rows = rows.active.sum() if isinstance(self._table, Table) else self._table.n_rows
+        return [
+            f"CA of {n_rows:,} {rows.variable!r} × {columns.active.sum():,} {columns.variable!r}",
+            f"n = {ordination.n[0]:,.10g}, total inertia {ordination.total_inertia[0]:.4g}, {kept}",
+        ]

@@ -1,0 +1,93 @@
+"""What the report of a simple correspondence analysis holds, and in which order."""
+
+from functools import partial
+
+import polars as pl
+
+from polars_ca.fits.outline import sections, tables
+from polars_ca.fits.outline.heading import crossing, inertia, sizes, titled
+from polars_ca.fits.outline.tables import (
+    MOST_LINES,
+    measure_columns,
+    shown_of,
+    text_column,
+)
+from polars_ca.methods.ca.fit import CA
+from polars_ca.report import numerals
+from polars_ca.report.blocks import Block, Figure, Note, Outline, Section, Sentences, TextTable
+
+_GROUPS_IN_FULL = 6
+_CA = "Correspondence analysis"
+
+
+def outline(fit: CA, effective_n: float | None) -> Outline:
+    if fit.by:
+        return _grouped(fit, effective_n)
+    if "row" not in sections.side_names(fit):
+        return _columns_alone(fit)
+    facts = [*sizes(fit), *inertia(fit)]
+    parts = _of_table(fit, fit.describe(effective_n=effective_n))
+    return titled(fit, _CA, crossing(fit), facts, parts)
+
+
+def _of_table(fit: CA, sentences: pl.DataFrame) -> list[Section]:
+    return [
+        sections.sentences(sentences),
+        sections.maps(fit, Figure(fit.plot.map, "Map", "map"), sections.biplot(fit)),
+        sections.dimensions(fit),
+        sections.residuals(fit, fit.cells),
+        sections.contributions(fit),
+        sections.points_and_counts(fit, fit.table),
+    ]
+
+
+def _columns_alone(fit: CA) -> Outline:
+    why = Note(
+        "The rows stayed in the data’s own engine (collect_rows=False). The reading, the biplot, "
+        "the residuals and the rows’ tables need them, so this report shows the columns alone."
+    )
+    parts = [
+        Section("Reading", [why]),
+        sections.maps(fit, Figure(fit.plot.map, "Map", "map")),
+        sections.dimensions(fit),
+        sections.contributions(fit),
+        Section("Tables", sections.points(fit)),
+    ]
+    name = crossing(fit)
+    return titled(fit, _CA, name and f"Map of {name}", [*sizes(fit), *inertia(fit)], parts)
+
+
+def _grouped(fit: CA, effective_n: float | None) -> Outline:
+    summary, by = fit.summary(effective_n=effective_n), " · ".join(fit.by)
+    overview: list[Block] = [_groups(summary, fit.by)]
+    if summary.height > _GROUPS_IN_FULL:
+        rest = "For another, write the report of fit.group(key)."
+        text = f"The first {_GROUPS_IN_FULL} of {summary.height:,} groups follow in full. {rest}"
+        overview.append(Note(text))
+    readings: list[Block] = []
+    chapters = []
+    for line in summary.head(_GROUPS_IN_FULL).rows():
+        key = line[: len(fit.by)]
+        name = f"{by}: {' · '.join(map(tables.key_text, key))}"
+        group = fit.group(*key)
+        sentences = group.describe(effective_n=effective_n)
+        readings.append(Sentences([(name, sentences["text"].head(3).to_list())]))
+        chapters.append(
+            Section(name, [b for part in _of_table(group, sentences) for b in part.blocks])
+        )
+    panels = Figure(partial(fit.plot.map, max_panels=_GROUPS_IN_FULL), "Side by side", "map")
+    parts = [Section("Reading", [*readings, *overview]), sections.maps(fit, panels), *chapters]
+    facts = [
+        ("Groups", f"{summary.height:,}"),
+        ("Total", numerals.amount(float(summary["n"].sum()))),
+    ]
+    return titled(fit, _CA, f"{crossing(fit) or 'One table'}, for each {by}", facts, parts)
+
+
+def _groups(summary: pl.DataFrame, by: tuple[str, ...]) -> TextTable:
+    shown = summary.head(2 * MOST_LINES)
+    keys = [text_column(key.name, key) for key in shown.get_columns()[: len(by)]]
+    caption = "Each group is analysed on its own. The greater its V, the stronger its association."
+    caption += shown_of("first", shown.height, summary.height, "groups")
+    measures = measure_columns(pl.DataFrame(shown.get_columns()[len(by) :]))
+    return TextTable("The groups compared", caption, [*keys, *measures])

@@ -1,0 +1,1 @@
+"""The regression of a table on its constraints, and its permutation tests."""

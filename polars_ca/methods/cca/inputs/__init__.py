@@ -1,0 +1,1 @@
+"""The conditions and constraints: one value of each for each site."""

@@ -1,0 +1,66 @@
+"""The unconstrained part of a canonical correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from polars_ca.errors import counted
+from polars_ca.fits.base import ScaledFit
+from polars_ca.methods.cca.sentences import describe_residual
+from polars_ca.results.frames import frame
+from polars_ca.results.summary import sizes
+from polars_ca.stored import stored_as
+
+if TYPE_CHECKING:
+    from polars_ca.fits.plots.decomposed import DimensionPlots
+    from polars_ca.report.blocks import Outline
+
+
+@stored_as("ResidualCA", "findings ordination")
+@dataclass(frozen=True, eq=False, repr=False)
+class ResidualCA(ScaledFit):
+    """What `CCA.residual` returns. Shares and cos² are taken against the residual inertia.
+
+    >>> cca_fit.residual().eigenvalues()["cumulative_share"].round(9).last()
+    1.0
+    """
+
+    @property
+    def plot(self) -> DimensionPlots[ResidualCA]:
+        """Altair charts of the dimensions. For a map, use `polars_ca.charts.map(fit.tidy())`."""
+        from polars_ca.fits.plots.decomposed import DimensionPlots
+
+        return DimensionPlots(self)
+
+    def summary(self) -> pl.DataFrame:
+        """One row for the analysis. Its `total_inertia` is the CCA's `residual_inertia`.
+
+        >>> cca_fit.residual().summary().columns
+        ['n', 'n_rows', 'n_cols', 'n_dims', 'total_inertia']
+        """
+        return frame(sizes(self._ordination))
+
+    def describe(self) -> pl.DataFrame:
+        """The reading of the analysis in plain sentences: `topic`, `text`.
+
+        >>> cca_fit.residual().describe()["topic"].to_list()
+        ['inertia', 'dimension 1', 'dimension 2']
+        """
+        return describe_residual(self._ordination)
+
+    def _outline(self) -> Outline:
+        from polars_ca.methods.cca.outline import residual_outline
+
+        return residual_outline(self)
+
+    def _headline(self) -> list[str]:
+        ordination = self._ordination
+        rows, columns = ordination.rows.points, ordination.columns.points
+        kept = counted(ordination.n_dims, "dimension")
+        return [
+            f"Residual CA of {rows.variable!r} × {columns.variable!r}",
+            f"residual inertia {ordination.total_inertia[0]:.4g}, {kept} kept",
+        ]

@@ -1,0 +1,1 @@
+"""Detrended correspondence analysis."""

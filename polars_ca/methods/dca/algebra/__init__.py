@@ -1,0 +1,1 @@
+"""Detrending and rescaling."""

@@ -1,0 +1,1 @@
+"""Discriminant (barycentric) correspondence analysis."""

@@ -1,0 +1,96 @@
+"""Multiple correspondence analysis: arguments to a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from polars_ca.errors import CAError
+from polars_ca.findings import announce
+from polars_ca.methods.mca.algebra import MCAMethod
+from polars_ca.methods.mca.fit import MCA
+from polars_ca.methods.mca.ordination import fit_survey
+from polars_ca.model.answers import Codebook
+from polars_ca.model.recipe import Column, name_of
+from polars_ca.options import Nulls, check_n_dims, check_option
+from polars_ca.tabulate.arguments import (
+    Columns,
+    active_variables,
+    dtypes_of,
+    resolve,
+    resolve_one,
+    resolve_some,
+)
+from polars_ca.tabulate.categories import categorize
+from polars_ca.tabulate.records import read_records
+from polars_ca.tabulate.sources import source_of
+
+
+def mca(
+    data: Any,
+    variables: Columns,
+    *,
+    weight: Column | None = None,
+    id: Columns | None = None,
+    method: MCAMethod = "indicator",
+    n_dims: int | None = 5,
+    nulls: Nulls = "label",
+    supplementary: Columns = (),
+    exclude: Mapping[str, Any] | None = None,
+    pool_rare: float | None = None,
+) -> MCA:
+    """Multiple correspondence analysis of records with several categorical variables.
+
+    Parameters
+    ----------
+    variables
+        Names, expressions or a selector. Every distinct value is a category, numbers too.
+    weight
+        A non-negative weight for each record.
+    id
+        The key of `rows()`; by default each record's `index` in the input.
+    method
+        `indicator`, `burt`, `adjusted` (Greenacre), or `joint`, which is fitted in `n_dims`.
+    nulls
+        A missing answer is the category `(missing)`, drops its record, or is refused.
+    supplementary
+        Variables that move nothing: numeric ones are correlated with the axes, others placed.
+    exclude
+        Levels to leave out by subset MCA, such as `{"q1": ["don't know"]}`.
+    pool_rare
+        Pool each variable's levels that hold less than this share of the records, as `(rare)`.
+
+    Examples
+    --------
+    >>> fit = polars_ca.mca(survey, ["drink", "meal"], method="adjusted")
+    >>> fit.columns().select("variable", "label").row(0)
+    ('drink', 'coffee')
+    """
+    check_n_dims(n_dims)
+    check_option("method", method, MCAMethod)
+    check_option("nulls", nulls, Nulls)
+    source = source_of(data)
+    weights, ids = resolve_one(source, "weight", weight), resolve(source, "id", id)
+    extra = resolve(source, "supplementary", supplementary)
+    others = [*extra, *ids, *([] if weights is None else [weights])]
+    active = active_variables(resolve_some(source, "variables", variables), variables, others)
+    if len(active) < 2:
+        raise CAError("MCA needs at least two variables.", "`fit` crosses a row with a column.")
+    dtypes = dtypes_of(source, {name_of(column): column for column in extra}) if extra else {}
+    numeric = [column for column in extra if dtypes[name_of(column)].is_numeric()]
+    placed = [column for column in extra if not dtypes[name_of(column)].is_numeric()]
+    read = read_records(
+        source,
+        [*active, *placed],
+        weight=weights,
+        id=ids,
+        extras=numeric,
+        nulls=nulls,
+        n_checked=len(active),
+    )
+    announce(read.findings)
+    answers, levels, changes = categorize(read, len(active), exclude, pool_rare)
+    ordination, survey, suspect = fit_survey(answers, read.extras, method, n_dims)
+    announce([*changes, *suspect])
+    codebook = Codebook(active, weights, ids, nulls, levels)
+    return MCA((*read.findings, *changes, *suspect), ordination, survey, answers, codebook)

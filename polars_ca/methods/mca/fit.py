@@ -1,0 +1,163 @@
+"""The result of multiple correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import polars as pl
+
+from polars_ca.arrays import Counts
+from polars_ca.errors import counted
+from polars_ca.findings import announce
+from polars_ca.fits.base import Fit
+from polars_ca.fits.transforming import as_lazy_as
+from polars_ca.fits.unconstrained import UnconstrainedFit
+from polars_ca.methods.mca import frames, sentences
+from polars_ca.methods.mca.ordination import Survey, indicator_space, resample_records, same_records
+from polars_ca.model.answers import Answers, Codebook
+from polars_ca.options import RowSide, Scaling, Side, Sides, check_option
+from polars_ca.results import bootstrap, inference, point_frames, records, sampling
+from polars_ca.results.bootstrap import Bootstrap
+from polars_ca.results.frames import frame
+from polars_ca.results.ordination import Ordination
+from polars_ca.results.summary import sizes
+from polars_ca.stored import stored_as
+from polars_ca.tabulate.categories import recode
+from polars_ca.tabulate.sources import source_of
+
+if TYPE_CHECKING:
+    from polars_ca.methods.mca.plots import MCAPlots
+    from polars_ca.report.blocks import Outline
+
+
+@stored_as("MCA", "findings ordination survey answers codebook")
+@dataclass(frozen=True, eq=False, repr=False)
+class MCA(UnconstrainedFit):
+    """A multiple correspondence analysis. Its columns are categories and its rows are records.
+
+    `coordinates()` and its kin hold the categories, unless `side` asks for more.
+    """
+
+    _survey: Survey
+    _answers: Answers
+    _codebook: Codebook
+    _default_sides: ClassVar[Sides] = "column"
+
+    _stored_records = (*Fit._stored_records, Answers, Codebook, Survey)
+
+    @cached_property
+    def _with_records(self) -> Ordination:
+        ordination, spread = self._ordination, self._survey.record_spread
+        cloud = records.record_cloud(
+            ordination, self._answers, ordination.n[0], spread, active=True
+        )
+        return replace(ordination, rows=cloud)
+
+    def _with_points_of(self, side: Sides) -> Ordination:
+        return self._ordination if side == "column" else self._with_records
+
+    def _chi_square_space(self, side: Side) -> Counts:
+        return indicator_space(self._ordination, self._answers, side)
+
+    @property
+    def plot(self) -> MCAPlots:
+        """Altair charts of this fit, such as `fit.plot.map()`."""
+        from polars_ca.methods.mca.plots import MCAPlots
+
+        return MCAPlots(self)
+
+    def summary(self) -> pl.DataFrame:
+        """One row for the fit: `n_rows` records, `n_cols` active categories, and the inertia.
+
+        >>> survey.ca.mca(["drink", "meal"]).summary().row(0)
+        (40.0, 40, 6, 4, 2.0, 2, 'indicator')
+        """
+        own = {
+            "n_rows": [self._answers.keys.height],
+            "n_variables": [self._answers.n_active],
+            "method": pl.Series([self._survey.method]),
+        }
+        return frame(sizes(self._ordination) | own)
+
+    def eigenvalues(self) -> pl.DataFrame:
+        """One row for each dimension. Raw shares understate it: read `greenacre_share`.
+
+        >>> survey.ca.mca(["drink", "meal"]).eigenvalues().columns[-2:]
+        ['benzecri_share', 'greenacre_share']
+        """
+        return frames.eigenvalues(self._ordination, self._survey)
+
+    def variables(self) -> pl.DataFrame:
+        """One row for each variable: its η² with each dimension or, if numeric, its correlation.
+
+        >>> fit = survey.ca.mca(["drink", "meal"], supplementary="age")
+        >>> fit.variables()["measure"].to_list()
+        ['eta2', 'eta2', 'correlation']
+        """
+        return frames.variables(self._ordination, self._survey, self._answers)
+
+    def v_tests(self, *, effective_n: float | None = None) -> pl.DataFrame:
+        """One row for each category: a z-score of its records' mean on each dimension.
+
+        Past ±2, a supplementary category is unlikely to lie there by chance.
+
+        >>> survey.ca.mca(["drink", "meal"], supplementary="region").v_tests().height
+        8
+        """
+        sampling.check_effective_n(effective_n)
+        n = effective_n or self._answers.sample_size
+        return frames.v_tests(self._ordination, self._survey, self._answers, n)
+
+    def transform(self, data: Any, side: RowSide = "row", scaling: Scaling = "principal") -> Any:
+        """Place new records, as `rows()` does. Answers that the fit never saw are left out.
+
+        >>> survey.ca.mca(["drink", "meal"]).transform(survey.head(3)).height
+        3
+        """
+        check_option("side", side, RowSide)
+        check_option("scaling", scaling, Scaling)
+        new, findings = recode(source_of(data), self._codebook, self._answers)
+        announce(findings)
+        ordination, active = self._ordination, same_records(new, self._answers)
+        cloud = records.record_cloud(
+            ordination, new, ordination.n[0], self._survey.record_spread, active=active
+        )
+        placed = point_frames.one_side(ordination, cloud, "row", scaling)
+        return as_lazy_as(data, placed)
+
+    def bootstrap(self, n: int = 999, seed: int = 0) -> Bootstrap:
+        """Refit `n` samples of the records, for ellipses around the categories.
+
+        >>> survey.ca.mca(["drink", "meal"]).bootstrap(49).ellipses().height
+        6
+        """
+        ordination = self._ordination
+        inference.require_principal_axes("`bootstrap()`", ordination)
+        bootstrap.check_replicates(ordination, n, seed)
+        return Bootstrap(
+            {0: resample_records(ordination, self._answers, self._survey.method, n, seed)}
+        )
+
+    def describe(self) -> pl.DataFrame:
+        """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
+
+        >>> survey.ca.mca(["drink", "meal"]).describe()["topic"][0]
+        'association'
+        """
+        return sentences.describe(self._ordination, self._survey, self._answers)
+
+    def _outline(self) -> Outline:
+        from polars_ca.methods.mca.outline import outline
+
+        return outline(self)
+
+    def _headline(self) -> list[str]:
+        answers, fit = self._answers, self._ordination
+        return [
+            f"MCA ({self._survey.method}) of {counted(answers.keys.height, 'record')} × "
+            f"{answers.n_active} variables with {np.sum(answers.categories.active):,} categories",
+            f"total inertia {fit.total_inertia[0]:.4g}, {counted(self.n_dims, 'dimension')} kept",
+        ]

@@ -1,0 +1,73 @@
+"""The query that places points inside the engine that holds their records."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import narwhals as nw
+
+from polars_ca.model.scorecard import Scorecard
+from polars_ca.options import Side
+from polars_ca.tabulate.checks import VALUE
+from polars_ca.tabulate.engines import pushdown
+from polars_ca.tabulate.engines.transfer import Query
+from polars_ca.tabulate.plan import Plan
+
+_SAME_MASS = 1e-9
+_AT_THE_CENTRE = 1e-13
+
+
+def scores(records: Query, plan: Plan, side: Side, card: Scorecard, *, all_fitted: bool) -> Any:
+    """A lazy frame of the records' own engine, with the columns of `rows()`.
+
+    `all_fitted` says whether these are the fitted points, where the fit does not hold them.
+    """
+    own, across = (plan.row, plan.col) if side == "row" else (plan.col, plan.row)
+    keys, weights = plan.by + own, card.across.values.columns
+    cells = pushdown.cell_values(records, plan)
+    cells = pushdown.looked_up(cells, plan.by + across, card.across.keys, card.across.values)
+    terms = cells.with_columns(
+        nw.col(name) * nw.col(VALUE) ** (2 if name == "inverse_mass" else 1) for name in weights
+    )
+    points = terms.group_by(*keys).agg(nw.col(weights).sum())
+    if plan.by:
+        points = pushdown.looked_up(points, plan.by, card.groups.keys, card.groups.values)
+    else:
+        constants = card.groups.values.row(0, named=True)
+        points = points.with_columns(nw.lit(float(v)).alias(name) for name, v in constants.items())
+    if card.fitted is not None:
+        points = pushdown.looked_up(points, keys, card.fitted.keys, card.fitted.values)
+
+    def positive(name: str, floor: float = 0.0) -> nw.Expr:
+        return nw.when(nw.col(name) > floor).then(nw.col(name))
+
+    total, mass = positive("counts"), nw.col("mass")
+    distance = (nw.col("inverse_mass") / total - 2 * nw.col("inside")) / total + nw.col(
+        "inside_mass"
+    )
+    on_map = sum(((nw.col(f"principal_{k}") / total) ** 2 for k in range(card.n_dims)), nw.lit(0.0))
+    points = points.with_columns(
+        mass=nw.col("counts") / positive("n"), distance=distance, on_map=on_map
+    )
+    is_fitted = (mass.fill_null(0.0) > 0) & nw.lit(all_fitted)
+    if card.fitted is not None:
+        twin = nw.col("fitted_mass")
+        is_fitted = (twin > 0) & ((mass.fill_null(0.0) - twin).abs() <= _SAME_MASS * twin)
+    points = points.with_columns(supplementary=~is_fitted)
+    share = mass * nw.col("distance").clip(lower_bound=0.0) / positive("total_inertia")
+    quality = nw.col("on_map") / positive("distance", _AT_THE_CENTRE)
+    size = mass**card.mass_power if card.mass_power else nw.lit(1.0)
+    dims = {
+        f"dim_{k + 1}": nw.when(nw.col("rank") > k).then(nw.col(f"scaled_{k}") / total * size)
+        for k in range(card.n_dims)
+    }
+    # Sorting is for frames that end on this machine; on a cluster it would cost a shuffle.
+    points = points.sort(keys, nulls_last=True) if points.implementation.is_polars() else points
+    return points.select(
+        *(nw.col(key).alias(card.names[plan.name(key)]) for key in keys),
+        "supplementary",
+        "mass",
+        inertia_share=nw.when(~nw.col("supplementary")).then(share),
+        quality=nw.when(nw.col("rank") > 0).then(nw.when(quality > 1).then(1.0).otherwise(quality)),
+        **dims,
+    ).to_native()
