@@ -8,6 +8,8 @@ import polars as pl
 import polars.selectors as cs
 import pytest
 
+from tests.tables import assert_near
+
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "examples" / "data"
 SHARED = ROOT.parent / "shared"
@@ -45,6 +47,10 @@ def dims(frame, labels=None, key="label"):
         position = {label: i for i, label in enumerate(frame[key])}
         frame = frame[[position[label] for label in labels]]
     return frame.select(cs.starts_with("dim_")).to_numpy()
+
+
+def assert_as_r(ours, theirs, atol=1e-8, **options):
+    assert_near(ours, theirs, atol, **options)
 
 
 def axis_signs(ours, theirs):

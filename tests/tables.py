@@ -40,6 +40,11 @@ def assert_close(left, right, tolerance=1e-9, **options):
     assert_frame_equal(left, right, rel_tol=tolerance, abs_tol=tolerance, **options)
 
 
+def assert_near(ours, theirs, atol=1e-10, **options):
+    """For arrays. The tolerance is absolute, since many of their numbers are 0."""
+    np.testing.assert_allclose(ours, theirs, rtol=0, atol=atol, **options)
+
+
 def assert_same_fit(left, right, tolerance=1e-9):
     for method in ("coordinates", "contributions", "cos2", "eigenvalues"):
         assert_close(getattr(left, method)(), getattr(right, method)(), tolerance)

@@ -6,18 +6,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import polars_ca
-from polars_ca.cli import commands
 from tests.files.reading.saved_tables import as_rows, as_workbook, saved
 
 KEYS = ("site", "species", "n")
 LONG = "long.csv --row site --col species --count n"
 CONSTRAINTS = "--constraints pH use --condition depth"
-COMMANDS = [
-    f"fit {LONG} --permutations 9",
-    "mca answers.csv --variables q1 q2 q3 --id id",
-    f"cca {LONG} {CONSTRAINTS} --permutations 9",
-    f"dca {LONG}",
-]
 
 
 @pytest.fixture
@@ -136,16 +129,3 @@ def test_mca_flags_reach_the_fit(run, answers, flags, options):
     for name in ("coordinates", "variables"):
         result = run("mca", "answers.csv", *flags.split(), "--print", name)
         assert result.out == getattr(fit, name)().write_csv()
-
-
-@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[:3])
-def test_every_frame_on_offer_is_written(run, plots, answers, tmp_path, command):
-    names = commands.COMMANDS[command[:3]].every_frame
-    assert run(*command.split(), "--out", "out", "--frames", *names).status == 0
-    assert {file.stem for file in (tmp_path / "out").iterdir()} == set(names)
-
-
-@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[:3])
-def test_a_saved_fit_gives_the_frame_that_was_printed(run, plots, answers, tmp_path, command):
-    result = run(*command.split(), "--save", "fit.ca", "--print", "rows")
-    assert result.out == polars_ca.load(tmp_path / "fit.ca").rows().write_csv()

@@ -11,28 +11,21 @@ from polars.testing import assert_frame_equal
 
 import polars_ca
 from polars_ca import CAError
+from tests.fits.kinds import KINDS as BATTERY
 from tests.stored.kinds import CELLS, HERE, KINDS, LONG
 from tests.tables import assert_close
 
 pytestmark = pytest.mark.filterwarnings("ignore::polars_ca.CAWarning")
-EVERY_FIT = ["summary", "eigenvalues", "columns", "diagnostics"]
-SOME_FITS = [
-    "rows",
-    "tidy",
-    "table",
-    "variables",
-    "v_tests",
-    "confusion",
-    "arrows",
-    "centroids",
-    "describe",
-]
+
+
+METHOD_OF = dict.fromkeys(("grouped", "wide", "matrix"), "ca")
+WITHOUT_ROWS = "summary eigenvalues columns diagnostics"
 
 
 def frames(fit, kind):
-    methods = EVERY_FIT + (
-        [] if kind == "uncollected" else [m for m in SOME_FITS if hasattr(fit, m)]
-    )
+    listed = WITHOUT_ROWS if kind == "uncollected" else BATTERY[METHOD_OF.get(kind, kind)].frames
+    # A turned fit and a subset refuse these.
+    methods = set(listed.split()) - {"dimension_test", "permutation_test"}
     results = {method: getattr(fit, method)() for method in methods}
     data = KINDS[kind][1]
     return results if data is None else results | {"transform": fit.transform(data)}

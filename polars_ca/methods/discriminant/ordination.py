@@ -64,7 +64,10 @@ def cross_validated(
 ) -> Indices:
     """Each record's group by a fit that never saw its fold. Folds share out each group evenly."""
     n_groups = int(membership.max()) + 1
-    shuffled = np.lexsort((np.random.default_rng(seed).random(len(membership)), membership))
+    # Lots are drawn in the order of the answers, so that the order of the input moves no fold.
+    by_answers = np.lexsort((answers.record_weights, *answers.codes, membership))
+    lots = np.random.default_rng(seed).random(len(membership))
+    shuffled = by_answers[np.lexsort((lots, membership[by_answers]))]
     fold = np.empty(len(membership), np.intp)
     fold[shuffled] = np.arange(len(membership)) % folds
     predicted = np.full(len(membership), -1)

@@ -1,18 +1,14 @@
-from functools import partial
-
 import numpy as np
 import polars as pl
 import pytest
 
 from polars_ca.methods.cca.anova import hypotheses
 from tests.communities import fitted_cca
-from tests.oracles import axis_signs, dims
+from tests.oracles import assert_as_r, axis_signs, dims
 
 GENERATED = ["cca_generated", "cca_generated_partial"]
 REFERENCE = ["cca_varespec", "cca_dune_partial"]
 TESTS = {"overall": None, "term": "term", "margin": "margin", "axis": "axis"}
-
-assert_close = partial(np.testing.assert_allclose, rtol=0, atol=1e-8)
 
 
 def assert_within_monte_carlo_error(ours, theirs, n_ours):
@@ -32,10 +28,10 @@ def test_inertia_splits_as_in_vegan(name):
     fit, _, _, expected = fitted_cca(name)
     summary = fit.summary().row(0, named=True)
     for part in ("total_inertia", "conditional_inertia", "constrained_inertia"):
-        assert_close(summary[part], expected[part])
-    assert_close(summary["residual_inertia"], sum(expected["residual_eigenvalues"]))
-    assert_close(fit.eigenvalues()["eigenvalue"], expected["eigenvalues"])
-    assert_close(fit.residual().eigenvalues()["eigenvalue"], expected["residual_eigenvalues"])
+        assert_as_r(summary[part], expected[part])
+    assert_as_r(summary["residual_inertia"], sum(expected["residual_eigenvalues"]))
+    assert_as_r(fit.eigenvalues()["eigenvalue"], expected["eigenvalues"])
+    assert_as_r(fit.residual().eigenvalues()["eigenvalue"], expected["residual_eigenvalues"])
 
 
 @pytest.mark.parametrize("name", REFERENCE)
@@ -44,13 +40,13 @@ def test_scores_and_test_match_vegan_on_real_data(name):
     rows, columns, arrows = expected["rows"], expected["columns"], expected["arrows"]
     species = dims(fit.columns(), columns["labels"], "col")[:, :3]
     signs = axis_signs(species, columns["principal"])
-    assert_close(species * signs, columns["principal"])
+    assert_as_r(species * signs, columns["principal"])
     for scores in ("wa", "lc"):
         sites = dims(fit.rows("row_principal", scores), rows["labels"], "row")[:, :3]
-        assert_close(sites * signs, rows[f"{scores}_scaling_1"])
-    assert_close(dims(fit.arrows(), arrows["labels"])[:, :3] * signs, arrows["scaling_2"])
+        assert_as_r(sites * signs, rows[f"{scores}_scaling_1"])
+    assert_as_r(dims(fit.arrows(), arrows["labels"])[:, :3] * signs, arrows["scaling_2"])
     test = fit.anova(permutations=9999)
-    assert_close(test["pseudo_f"], [expected["pseudo_f"]])
+    assert_as_r(test["pseudo_f"], [expected["pseudo_f"]])
     assert_within_monte_carlo_error(test["p_value"], expected["p_value"], 9999)
 
 
@@ -69,7 +65,7 @@ def test_every_kind_of_score_matches_vegan_in_its_three_scalings(name, scaling):
     ours = {kind: dims(frame, theirs[kind]["labels"]) for kind, frame in frames.items()}
     signs = axis_signs(ours["columns"], theirs["columns"]["scores"])
     for kind, scores in ours.items():
-        assert_close(scores * signs, theirs[kind]["scores"], err_msg=kind)
+        assert_as_r(scores * signs, theirs[kind]["scores"], err_msg=kind)
 
 
 @pytest.mark.parametrize("name", GENERATED)
@@ -77,18 +73,18 @@ def test_residual_scores_match_vegan(name):
     fit, _, _, expected = fitted_cca(name)
     residual = fit.residual(n_dims=2)
     signs = axis_signs(dims(residual.columns()), expected["residual_columns"])
-    assert_close(dims(residual.columns("standard")) * signs, expected["residual_columns"])
-    assert_close(dims(residual.rows("standard")) * signs, expected["residual_rows"])
+    assert_as_r(dims(residual.columns("standard")) * signs, expected["residual_columns"])
+    assert_as_r(dims(residual.rows("standard")) * signs, expected["residual_rows"])
 
 
 @pytest.mark.parametrize("name", GENERATED)
 def test_measures_of_fit_match_vegan(name):
     fit, _, _, expected = fitted_cca(name)
-    assert_close(fit.correlations()["correlation"], expected["correlations"])
+    assert_as_r(fit.correlations()["correlation"], expected["correlations"])
     vif = dict(r_names(fit.vif()).select("label", "vif").iter_rows())
     assert vif == pytest.approx(expected["vif"], abs=1e-8)
-    assert_close(dims(fit.cos2(side="column")).cumsum(axis=1), expected["column_cos2"])
-    assert_close(fit.summary()["r2"], [expected["r2"]])
+    assert_as_r(dims(fit.cos2(side="column")).cumsum(axis=1), expected["column_cos2"])
+    assert_as_r(fit.summary()["r2"], [expected["r2"]])
     # vegan samples 9,999 permutations for the mean that we take exactly.
     assert fit.summary()["adjusted_r2"].item() == pytest.approx(expected["adjusted_r2"], abs=2e-3)
 
@@ -100,7 +96,7 @@ def test_anova_matches_vegan_freely_and_within_blocks(name, kind):
     theirs = expected["anova"][kind]
     ours = fit.anova(TESTS[kind], 1999)
     for column in ("df", "inertia", "pseudo_f"):
-        assert_close(ours[column], theirs[column])
+        assert_as_r(ours[column], theirs[column])
     assert_within_monte_carlo_error(ours["p_value"], theirs["p_value"], 1999)
     within = fit.anova(TESTS[kind], 1999, strata=env.select("row", "block"))
     assert_within_monte_carlo_error(within["p_value"], theirs["p_value_within_blocks"], 1999)
@@ -111,4 +107,4 @@ def test_anova_matches_vegan_freely_and_within_blocks(name, kind):
 def test_the_same_permutation_gives_vegans_statistic(name, kind):
     fit, _, _, expected = fitted_cca(name)
     _, test = hypotheses(fit._table.counts, fit._regression, fit._terms, TESTS[kind], "residuals")
-    assert_close(test.permuted(np.array(expected["orders"])), expected["anova"][kind]["permuted_f"])
+    assert_as_r(test.permuted(np.array(expected["orders"])), expected["anova"][kind]["permuted_f"])

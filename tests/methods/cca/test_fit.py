@@ -14,8 +14,8 @@ from polars_ca.methods.cca.anova import hypotheses
 from polars_ca.options import Scaling
 from tests.communities import KEYS, fitted_cca, keep_sparse, records
 from tests.oracles import dims
+from tests.tables import assert_near
 
-assert_close = partial(np.testing.assert_allclose, rtol=0, atol=1e-10)
 assert_same = partial(assert_frame_equal, rel_tol=0, abs_tol=1e-9)
 
 SIX_SITES = records(np.random.default_rng(0).integers(1, 30, (6, 5)))
@@ -36,16 +36,16 @@ def test_constrained_and_residual_dimensions_are_never_mixed():
     assert (fit.n_dims, fit.eigenvalues().height) == (2, 2)
     assert (fit.residual().n_dims, fit.residual().eigenvalues().height) == (3, 3)
     both = pl.concat([fit.eigenvalues(), fit.residual().eigenvalues()])
-    assert_close(both["eigenvalue"].sum(), fit.summary()["total_inertia"].item())
-    assert_close(dims(fit.residual().cos2()).sum(axis=1), 1)
+    assert_near(both["eigenvalue"].sum(), fit.summary()["total_inertia"].item())
+    assert_near(dims(fit.residual().cos2()).sum(axis=1), 1)
 
 
 def test_one_factor_is_the_ca_of_the_table_summed_by_its_levels():
     _, data, env, _ = fitted_cca("cca_generated")
     fit = data.ca.cca(*KEYS, constraints="use", env=env)
     summed = data.join(env, on="row").ca.fit("use", "col", "n")
-    assert_close(dims(fit.columns()), dims(summed.columns()))
-    assert_close(dims(fit.centroids()), dims(summed.rows()))
+    assert_near(dims(fit.columns()), dims(summed.columns()))
+    assert_near(dims(fit.centroids()), dims(summed.rows()))
 
 
 def test_keeping_fewer_dimensions_changes_no_share_or_test(case):
@@ -60,7 +60,7 @@ def test_keeping_fewer_dimensions_changes_no_share_or_test(case):
 def test_contributions_sum_to_one_and_cos2_to_at_most_one(case):
     fit = case[0]
     for side in ("row", "column"):
-        assert_close(dims(fit.contributions(side=side)).sum(axis=0), 1)
+        assert_near(dims(fit.contributions(side=side)).sum(axis=0), 1)
     assert (dims(fit.cos2()).sum(axis=1) < 1).all()
     assert_same(fit.tidy(scores="lc").drop("coordinate"), fit.tidy().drop("coordinate"))
 
@@ -69,7 +69,7 @@ def test_fitted_cells_hold_the_constrained_inertia(case):
     fit = case[0]
     cells = fit.cells(n_dims=99)
     chi2 = ((cells["fitted"] - cells["expected"]) ** 2 / cells["expected"]).sum()
-    assert_close(chi2 / cells["observed"].sum(), fit.summary()["constrained_inertia"].item())
+    assert_near(chi2 / cells["observed"].sum(), fit.summary()["constrained_inertia"].item())
 
 
 @pytest.mark.parametrize("scaling", get_args(Scaling))
@@ -79,13 +79,13 @@ def test_arrows_and_centroids_line_up_with_the_sites_of_each_scaling(case, scali
     sites = fit.rows(scaling, "lc").join(env, on="row", maintain_order="left")
     mass, scores = sites["mass"].to_numpy(), dims(sites)
     hay = mass * (sites["use"] == "hay").to_numpy()
-    assert_close(dims(fit.centroids(scaling), ["hay"])[0], hay @ scores / hay.sum())
+    assert_near(dims(fit.centroids(scaling), ["hay"])[0], hay @ scores / hay.sum())
 
     moisture = sites["moisture"].to_numpy() - mass @ sites["moisture"].to_numpy()
     moisture = moisture / np.sqrt(mass @ moisture**2)
     if scaling in ("principal", "column_greenacre", "column_gabriel"):
         scores = dims(fit.rows("standard", "lc"))
-    assert_close(dims(fit.arrows(scaling), ["moisture"])[0], (mass * moisture) @ scores)
+    assert_near(dims(fit.arrows(scaling), ["moisture"])[0], (mass * moisture) @ scores)
 
 
 def test_flip_mirrors_sites_species_and_constraints_together(case):
@@ -211,7 +211,7 @@ def test_adjusted_r2_uses_the_mean_over_every_permutation():
     ratio = test.permuted(np.array(list(permutations(range(6))))) * 2 / 3
     by_chance = (ratio / (1 + ratio)).mean()
     r2, adjusted = fit.summary().select("r2", "adjusted_r2").row(0)
-    assert_close(adjusted, 1 - (1 - r2) / (1 - by_chance))
+    assert_near(adjusted, 1 - (1 - r2) / (1 - by_chance))
 
 
 @pytest.mark.parametrize("permute", ["residuals", "predictors"])
@@ -219,7 +219,7 @@ def test_adjusted_r2_uses_the_mean_over_every_permutation():
 def test_leaving_every_site_in_place_gives_the_observed_statistic(case, by, permute):
     fit = case[0]
     _, test = hypotheses(fit._table.counts, fit._regression, fit._terms, by, permute)
-    assert_close(test.permuted(np.arange(30)[None])[0], fit.anova(by, 1)["pseudo_f"])
+    assert_near(test.permuted(np.arange(30)[None])[0], fit.anova(by, 1)["pseudo_f"])
 
 
 def test_permuting_predictors_equals_refitting_with_their_shuffled_residuals():
@@ -233,7 +233,7 @@ def test_permuting_predictors_equals_refitting_with_their_shuffled_residuals():
     refit = data.ca.cca(*KEYS, constraints="moisture", condition=["ph", "depth"], env=env)
     for by in ("term", "margin"):
         _, test = hypotheses(fit._table.counts, fit._regression, fit._terms, by, "predictors")
-        assert_close(test.permuted(order[None])[0, 1], refit.anova(None, 1)["pseudo_f"].item())
+        assert_near(test.permuted(order[None])[0, 1], refit.anova(None, 1)["pseudo_f"].item())
 
 
 @pytest.mark.filterwarnings("ignore::polars_ca.CAWarning")

@@ -194,11 +194,6 @@ def test_a_bad_option_is_named(data, option):
         polars_ca.dca(data, *KEYS, **option)
 
 
-def test_a_saved_fit_transforms_as_before(data, fit, tmp_path):
-    fit.flip(1).save(tmp_path / "fit.ca")
-    assert_frame_equal(polars_ca.load(tmp_path / "fit.ca").transform(data), fit.flip(1).rows())
-
-
 def test_methods_with_no_meaning_are_absent(fit):
     assert not any(hasattr(fit, name) for name in ("contributions", "cos2", "anova", "cells"))
 
