@@ -58,7 +58,7 @@ def analyse_burt(
     plain = analyse(burt, n_dims, (inside, inside), max_rank=max(rank, 1))
     categories, mu = plain.columns, plain.singular_values[0]
     excess = inflation * (mu - 1 / n_variables)
-    adjusted = np.where(excess > ZERO, excess, 0) if inside.all() else np.full(len(mu), np.nan)
+    adjusted = np.where(excess > ZERO, excess, 0)
     complete = inside.sum() <= limits.ALL_EIGENVALUES_SIDE or not adjusted.all()
     values, distance = mu, categories.squared_distance
     if method == "indicator":
