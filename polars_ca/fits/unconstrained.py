@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import polars as pl
 
@@ -20,37 +19,63 @@ from polars_ca.results import clusters, rotation
 
 @dataclass(frozen=True, eq=False, repr=False)
 class UnconstrainedFit(ScaledFit):
-    @abstractmethod
-    def _chi_square_space(self, side: Side) -> Counts:
-        """That side's active points, as vectors whose distances are their χ² distances."""
+    _chi_square_space: ClassVar[Callable[[Any, Side], Counts] | None] = None
+    """A method that gives a side's active points as vectors whose distances are their χ² distances.
+
+    A kind without it is clustered in its kept dimensions: over all of them, rare answers would
+    outweigh what the map shows.
+    """
+
+    def _cluster_space(self, side: Side, n_dims: int | None) -> clusters.Space:
+        if n_dims is not None:
+            check_whole("n_dims", n_dims)
+        exact = type(self)._chi_square_space if n_dims is None else None
+        return clusters.Space(self._first_dims(n_dims), exact and partial(exact, self, side))
 
     def _for_each_group(self, make: Callable[[Self], pl.DataFrame]) -> pl.DataFrame:
         return make(self)
 
-    def merges(self, side: Side = "row") -> pl.DataFrame:
+    def merges(self, side: Side = "row", *, n_dims: int | None = None) -> pl.DataFrame:
         """One row for each step of Ward's method: the merged `members`, and the `inertia_lost`.
+
+        Distances are those of `cluster`, which cuts this tree.
 
         >>> fit.merges()["members"][0].to_list()
         ['Secondary completed', 'Some tertiary']
         """
         return self._for_each_group(
             lambda fit: clusters.merges(
-                fit._with_points_of(side), side, partial(fit._chi_square_space, side)
+                fit._with_points_of(side), side, fit._cluster_space(side, n_dims)
             )
         )
 
-    def cluster(self, side: Side = "row", k: int | None = None) -> pl.DataFrame:
+    def cluster(
+        self,
+        side: Side = "row",
+        k: int | None = None,
+        *,
+        n_dims: int | None = None,
+        consolidate: bool = False,
+    ) -> pl.DataFrame:
         """One row for each active point: your key columns and its `cluster`, from 1 to `k`.
 
         `k=None` takes the number from 2 to 10 at which the next merge would cost the most,
-        relative to the last one.
+        relative to the last one. A table's points are clustered by their exact χ² distances, and
+        records in the kept dimensions; `n_dims` takes the first few instead. `consolidate`
+        finishes with weighted k-means, which leaves each point with its nearest centre.
+
+        Clusters are made to differ: p-values for the variables that made them are no test.
 
         >>> fit.cluster()["cluster"].to_list()
         [1, 2, 1, 2, 2]
         """
         return self._for_each_group(
             lambda fit: clusters.cluster(
-                fit._with_points_of(side), side, partial(fit._chi_square_space, side), k
+                fit._with_points_of(side),
+                side,
+                fit._cluster_space(side, n_dims),
+                k,
+                consolidate=consolidate,
             )
         )
 

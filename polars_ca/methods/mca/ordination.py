@@ -13,19 +13,16 @@ from polars_ca.arrays import (
     Matrix,
     Vector,
     best_layout,
-    rescaled,
     submatrix,
 )
 from polars_ca.core.analysis import spread
-from polars_ca.core.answers import burt_table, category_sums, indicator
-from polars_ca.core.distances import weighted_profiles
+from polars_ca.core.answers import burt_table, category_sums
 from polars_ca.core.profiles import Axes, project
 from polars_ca.errors import counted
 from polars_ca.findings import Finding
 from polars_ca.methods.mca.algebra import JOINT_ITERATIONS, BurtAnalysis, MCAMethod, analyse_burt
 from polars_ca.model.answers import Answers
 from polars_ca.model.points import Points
-from polars_ca.options import Side
 from polars_ca.progress import progress
 from polars_ca.results.bootstrap import Replicates
 from polars_ca.results.diagnostics import UNIT
@@ -200,16 +197,3 @@ def same_records(new: Answers, fitted: Answers) -> bool:
         and np.array_equal(new.active_codes[0], fitted.active_codes[0])
         and np.array_equal(new.record_weights, fitted.record_weights)
     )
-
-
-def indicator_space(ordination: Ordination, answers: Answers, side: Side) -> Counts:
-    """Records or active categories as vectors whose distances are those of the indicator matrix."""
-    over = ~answers.categories.supplementary
-    mass, inside = ordination.columns.mass[over], answers.categories.active[over]
-    table = indicator(*answers.active_codes)
-    if side == "row":
-        return best_layout(weighted_profiles(table, mass, inside))
-    # Scaling by √weight, not weight, is the χ² metric over the records folded into the counts.
-    scale = np.sqrt(answers.record_weights / ordination.n[0])
-    shares = answers.n_active * mass[inside]
-    return rescaled(table[:, np.flatnonzero(inside)].T.tocsr(), 1 / shares, scale)

@@ -98,9 +98,9 @@ def test_indicator_mca_is_the_ca_of_the_indicator_matrix():
     )
     for side in ("row", "column"):
         assert fit.merges(side)["inertia_lost"].sum() == pytest.approx(
-            plain.merges(side)["inertia_lost"].sum()
+            plain.merges(side, n_dims=5)["inertia_lost"].sum()
         )
-    assert_allclose(fit.merges("column")["inertia_lost"], plain.merges("column")["inertia_lost"])
+    assert_close(fit.merges("column")[:, 2:], plain.merges("column", n_dims=5)[:, 2:])
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -250,3 +250,15 @@ def test_zero_and_missing_weights():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(CAError, match=message):
         polars_ca.mca(**{"data": PANEL, "variables": ACTIVE} | options)
+
+
+@pytest.mark.parametrize("method", ["indicator", "burt"])
+def test_a_subset_has_modified_rates(method):
+    options = {"exclude": {"A": "c"}, "n_dims": None}
+    found = PANEL.ca.mca(ACTIVE, method=method, **options).eigenvalues()
+    q, mu = len(ACTIVE), PANEL.ca.mca(ACTIVE, **options).eigenvalues()["eigenvalue"].to_numpy()
+    modified = (q / (q - 1) * np.maximum(mu - 1 / q, 0)) ** 2
+    assert_allclose(found["benzecri_share"], modified / modified.sum(), atol=1e-12)
+    between = PANEL.ca.mca(ACTIVE, method="adjusted", **options).summary()["total_inertia"].item()
+    assert_allclose(found["greenacre_share"], modified / between, atol=1e-12)
+    assert 0 < found["greenacre_share"].sum() < 1
