@@ -9,16 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts
 from polars_ca.errors import counted
 from polars_ca.findings import announce
 from polars_ca.fits.base import Fit
 from polars_ca.fits.transforming import as_lazy_as
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
-from polars_ca.methods.mca.ordination import Survey, indicator_space, resample_records, same_records
+from polars_ca.methods.mca.ordination import Survey, resample_records, same_records
 from polars_ca.model.answers import Answers, Codebook
-from polars_ca.options import RowSide, Scaling, Side, Sides, check_option
+from polars_ca.options import RowSide, Scaling, Sides, check_option
 from polars_ca.results import bootstrap, inference, point_frames, records, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
@@ -58,9 +57,6 @@ class MCA(UnconstrainedFit):
 
     def _with_points_of(self, side: Sides) -> Ordination:
         return self._ordination if side == "column" else self._with_records
-
-    def _chi_square_space(self, side: Side) -> Counts:
-        return indicator_space(self._ordination, self._answers, side)
 
     @property
     def plot(self) -> MCAPlots:
