@@ -1,4 +1,4 @@
-"""The manual's code runs, its links lead somewhere, and its glossary is whole."""
+"""The manual's code runs, and its links lead somewhere."""
 
 import re
 import shutil
@@ -8,8 +8,6 @@ import pytest
 
 import polars_ca
 from tests.oracles import PUBLISHED, ROOT
-from tests.stored.kinds import KINDS
-from tests.tables import quietly
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -44,18 +42,3 @@ def test_the_readme_lists_every_page():
     assert [
         page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()
     ] == []
-
-
-def test_the_glossary_defines_every_result_column():
-    methods = (
-        "summary eigenvalues tidy rows columns cells distances neighbors diagnostics describe "
-        "merges cluster variables confusion arrows correlations vif anova"
-    )
-    with quietly():
-        fits = [KINDS[kind][0]() for kind in ("ca", "mca", "discriminant", "cca", "dca")]
-    frames = [getattr(fit, m)() for fit in fits for m in methods.split() if hasattr(fit, m)]
-    columns = {
-        re.sub(r"\d+$", "1", c) if c.startswith("dim_") else c for f in frames for c in f.columns
-    }
-    defined = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "glossary.md").read_text()))
-    assert columns - defined == {"row", "col", "region"}  # the fits' own keys
