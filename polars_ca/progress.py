@@ -2,9 +2,9 @@
 
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import Any
 
 DELAY_SECONDS = 2.0
@@ -22,11 +22,7 @@ def progress(task: str, unit: str, total: int | None = None) -> Iterator[Callabl
         if bar is not None:
             bar.update(amount)
         elif time.monotonic() - started > DELAY_SECONDS and _watched():
-            with warnings.catch_warnings():
-                # Without ipywidgets tqdm complains, then draws a text bar that serves as well.
-                warnings.simplefilter("ignore")
-                from tqdm.auto import tqdm
-            bar = tqdm(
+            bar = _bar_type()(
                 desc=task, unit=f" {unit}", total=total, initial=done, unit_scale=True, leave=False
             )
 
@@ -37,6 +33,21 @@ def progress(task: str, unit: str, total: int | None = None) -> Iterator[Callabl
             bar.close()
 
 
+def _bar_type() -> Any:
+    """Without ipywidgets `tqdm.auto` would complain, and then draw a text bar too."""
+    if type(sys.stderr).__module__.startswith("ipykernel") and find_spec("ipywidgets"):
+        from tqdm import notebook
+
+        return notebook.tqdm
+    from tqdm import tqdm
+
+    return tqdm
+
+
 def _watched() -> bool:
-    in_notebook = type(sys.stderr).__module__.startswith(("ipykernel", "marimo"))
-    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    if type(sys.stderr).__module__.startswith(("ipykernel", "marimo")):
+        return True
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, OSError, ValueError):  # none, closed, or a logger's stand-in
+        return False

@@ -1,12 +1,12 @@
 """Blocks of text, tables and charts as one HTML page."""
 
 import os
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from polars_ca.errors import CAError, CAWarning
+from polars_ca.errors import CAError
 from polars_ca.files.atomic import replacing
+from polars_ca.findings import silenced
 from polars_ca.report.blocks import Outline
 from polars_ca.report.page import markup
 
@@ -27,5 +27,5 @@ def write_report(
         hint = "name it .html; a browser prints it to PDF."
         raise CAError(f"The report is an HTML page, not a {suffix} file.", hint)
     # A finished fit warns only of renaming a key, in frames that the reader never sees.
-    with replacing(path) as draft, warnings.catch_warnings(action="ignore", category=CAWarning):
+    with replacing(path) as draft, silenced():
         draft.write_text(markup(outline(), title), encoding="utf-8", errors="replace")

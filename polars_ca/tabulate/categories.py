@@ -14,17 +14,9 @@ from polars_ca.arrays import Indices, Mask, Vector
 from polars_ca.errors import CAError, first_few, unknown_name
 from polars_ca.findings import Finding
 from polars_ca.model.answers import Answers, Codebook
-from polars_ca.model.points import (
-    ACTIVE,
-    OUTSIDE_SUBSET,
-    SUPPLEMENTARY,
-    Points,
-    as_text,
-    labels_of,
-    positions,
-    repeated,
-    text_of,
-)
+from polars_ca.model.keys import positions
+from polars_ca.model.labels import as_text, labels_of, text_of
+from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points, repeated
 from polars_ca.model.recipe import name_of
 from polars_ca.options import one_or_many
 from polars_ca.tabulate.records import Records, narrow, read_records
@@ -174,11 +166,9 @@ def _excluded(variables: list[pl.Series], exclude: Mapping[str, Any]) -> dict[st
             raise unknown_name("active variable", name, by_name)
         levels = by_name[name]
         chosen = [None] if given is None else one_or_many(given)
-        texts[name] = [text_of(level, levels.dtype) for level in chosen]
-        known = labels_of(levels.to_frame(), np.zeros(len(levels), int)).to_list()
-        for text in texts[name]:
-            if text not in known:
-                raise unknown_name(f"{name!r} level", text, known)
+        points = Points.of(levels.to_frame())
+        found = [points.locate(level, f"{name!r} level") for level in chosen]
+        texts[name] = [label for mask in found for label in points.labels.filter(mask)]
     return texts
 
 
@@ -202,7 +192,7 @@ def recode(source: Source, codebook: Codebook, fitted: Answers) -> tuple[Answers
     unseen: list[str] = []
     for i, (levels, answers) in enumerate(zip(records.levels, records.codes, strict=True)):
         book = codebook.levels.filter(variable=name_of(codebook.variables[i]))
-        at = positions(as_text(levels).to_frame(), book[["text"]])
+        at = positions(levels, book["text"])
         size = int(fitted.sizes[i])
         codes.append(narrow(np.append(book["code"], size)[at], size).take(answers))
         unseen += [f"{levels.name}: {text_of(text)}" for text in as_text(levels).filter(at < 0)]

@@ -9,7 +9,8 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.arrays import Indices, Mask, Matrix
-from polars_ca.model.points import as_text
+from polars_ca.model.keys import positions
+from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.stored import stored_as
 
@@ -40,9 +41,8 @@ class Term:
         """(sites, predictors); NaN for a site whose level the term does not have."""
         if not self.levels:
             return values.cast(pl.Float64).to_numpy()[:, None]
-        level = as_text(values).cast(pl.Enum(self.levels), strict=False).to_physical()
-        code = level.cast(pl.Float64).to_numpy()[:, None]
-        return np.where(np.isnan(code), np.nan, code == np.arange(len(self.levels)))
+        code = positions(values, pl.Series(self.levels))[:, None]
+        return np.where(code < 0, np.nan, code == np.arange(len(self.levels)))
 
 
 @stored_as("Terms", "terms values")
