@@ -53,6 +53,13 @@ def test_all_four_axes_match_decorana(name):
     assert_matches_decorana(name, 4)
 
 
+@pytest.mark.parametrize("name", ["dca_generated_lone_species", "dca_woangers", "dca_vegtf"])
+def test_sites_with_a_single_species_leave_the_first_two_axes_as_in_decorana(name):
+    data, _ = r_case(name)
+    assert (data["row"].unique_counts() == 1).sum() > 5
+    assert_matches_decorana(name, 2)
+
+
 def test_where_decorana_varies_with_the_order_of_the_sites_ours_is_one_of_its_answers():
     fit, expected = assert_matches_decorana("dca_generated_few_species", 3)
     answers = np.array(expected["last_values_in_any_order"])

@@ -10,6 +10,7 @@ import numpy as np
 
 from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, rescaled
 from polars_ca.core.analysis import Analysis
+from polars_ca.core.blas import one_blas_thread
 from polars_ca.core.lanczos import leading_eigenvectors
 from polars_ca.core.orientation import axis_signs, orient
 from polars_ca.methods.dca.algebra.segments import detrended, segment_of
@@ -88,8 +89,6 @@ def _next_axis(sites: Sites, plain: Analysis, earlier: Sequence[Indices]) -> Vec
     A round of averaging is a symmetric linear map, so Lanczos finds its fixed point to working
     precision, where plain iteration would stop at a tolerance that depends on the start.
     """
-    from threadpoolctl import threadpool_limits
-
     r, root_c = plain.rows.mass, np.sqrt(plain.columns.mass)
 
     def one_round(v: Vector) -> Vector:
@@ -100,7 +99,7 @@ def _next_axis(sites: Sites, plain: Analysis, earlier: Sequence[Indices]) -> Vec
     if np.linalg.norm(one_round(probe)) <= _NOTHING_LEFT * plain.singular_values[0, 0]:
         return None
     # Between sparse products the BLAS work is tiny, and waking its threads costs far more.
-    with nullcontext() if isinstance(sites.counts, np.ndarray) else threadpool_limits(1, "blas"):
+    with nullcontext() if isinstance(sites.counts, np.ndarray) else one_blas_thread():
         vectors = leading_eigenvectors(one_round, len(root_c), 1, _MAX_PRODUCTS)
     values = np.sqrt(np.abs([v @ one_round(v) for v in vectors.T]))
     _, chosen = orient(values[None], vectors[None].copy(), vectors[None], 1)

@@ -24,6 +24,10 @@ _VARIANCE_RIDGE = 0.2
 _ROUNDING = 1e-13
 _LEAST_DIVERSITY = 1e-4
 """What a site with a single species counts for."""
+_TRACE = 2.0**-100
+"""Such a site's sum of squares. It moves no score, but decides whether its segment is a gap."""
+_GAP = _TRACE / 2
+"""No more variance than this is a gap: a lone site of total 1 fills one, and of total 2 not."""
 
 
 def squared(counts: Counts) -> Counts:
@@ -93,16 +97,20 @@ def _evened(sites: Sites, species: Vector, mean: Vector, variance: Vector) -> Ve
 def _local_variance(sites: Sites, mean: Vector, variance: Vector, n_segments: int) -> Vector:
     """The smoothed within-site variance in each segment of the axis."""
     segment = segment_of(mean, n_segments)
+    variance = np.maximum(variance, _TRACE / sites.totals)
     weight = np.maximum(sites.diversity, _LEAST_DIVERSITY)
     spreads, weights = (np.asarray(np.bincount(segment, v), float) for v in (variance, weight))
     return _smoothed(spreads) / _smoothed(weights)
 
 
 def _smoothed(values: Vector) -> Vector:
-    """Running (1, 2, 1) means: until no segment is empty, and then a few more."""
-    # As in vegan, a gap in the lowest two segments earns no further pass.
-    to_filled = np.abs(np.arange(2, len(values))[:, None] - np.flatnonzero(values)).min(axis=1)
-    for _ in range(to_filled.max() + _SMOOTHING_PASSES):
+    """Running (1, 2, 1) means: until no segment is a gap, and then a few more."""
+    passes_left = _SMOOTHING_PASSES
+    for _ in range(len(values) + _SMOOTHING_PASSES):
+        # As in vegan, a gap in the lowest two segments earns no further pass.
+        passes_left = _SMOOTHING_PASSES if (values[2:] <= _GAP).any() else passes_left - 1
         padded = np.concatenate([values[:1], values, values[-1:]])
         values = (padded[:-2] + 2 * values + padded[2:]) / 4
+        if not passes_left:
+            break
     return values
