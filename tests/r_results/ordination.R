@@ -96,3 +96,7 @@ env$depth <- round(20 + 4 * env$moisture + rnorm(30, 0, 4))
 counts <- community(env$moisture + rnorm(30, 0, 0.6), 0.4 * as.integer(env$use) + rnorm(30, 0, 0.6), 18)
 cca_case("cca_generated", counts, env, c("moisture", "use", "ph", "noise"))
 cca_case("cca_generated_partial", counts, env, c("use", "moisture", "noise"), c("block", "depth"))
+
+set.seed(3)
+thin <- 1 * (along(80, 8, 22) > 3)
+dca_case("dca_generated_lone_species", thin[, colSums(thin) > 0])
