@@ -8,14 +8,14 @@ import os
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, Protocol, TypeAlias, cast
 
 import polars as pl
 
 from polars_ca import limits
 from polars_ca.errors import CAError
 from polars_ca.files import codec
-from polars_ca.files.atomic import replacing
+from polars_ca.files.atomic import Target, is_path, replacing, write_whole
 
 FORMAT, VERSION, MANIFEST = "polars_ca", 1, "manifest.json"
 
@@ -33,7 +33,14 @@ _DAMAGE = (
 )
 
 
-def write(path: str | os.PathLike[str], fit: object) -> None:
+class Readable(Protocol):
+    def read(self) -> bytes: ...
+
+
+Origin: TypeAlias = str | os.PathLike[str] | bytes | Readable
+
+
+def write(path: Target, fit: object) -> None:
     frames: dict[str, pl.DataFrame] = {}
     names: dict[int, str] = {}
 
@@ -45,11 +52,20 @@ def write(path: str | os.PathLike[str], fit: object) -> None:
     tree = codec.encode(fit, store)
     manifest = json.dumps({"format": FORMAT, "version": VERSION, "fit": tree}, allow_nan=False)
     _check_sizes("This fit", len(manifest), sum(f.height * f.width for f in frames.values()))
-    try:
-        with replacing(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+
+    def pack(file: Path | IO[bytes]) -> None:
+        with zipfile.ZipFile(file, "w") as archive:
             archive.writestr(zipfile.ZipInfo(MANIFEST), manifest)
             for name, frame in frames.items():
                 archive.writestr(zipfile.ZipInfo(name), _as_parquet(frame))
+
+    if not is_path(path):
+        pack(buffer := io.BytesIO())
+        write_whole(path, buffer.getvalue())
+        return
+    try:
+        with replacing(cast(str, path)) as draft:
+            pack(draft)
     except OSError as error:
         raise CAError(f"Cannot write {path}: {error.strerror or error}.") from error
 
@@ -76,18 +92,16 @@ def _check_sizes(what: str, manifest_bytes: int, n_values: int) -> None:
     limits.check_size(what, n_values, limits.STORED_VALUES, "values", hint)
 
 
-def read(path: str | os.PathLike[str], classes: Mapping[str, type]) -> Any:
-    file = Path(path).expanduser()
-    if not file.is_file():
-        raise CAError(f"There is no file {path}.")
+def read(origin: Origin, classes: Mapping[str, type]) -> Any:
+    path = origin if is_path(origin) else "The file"
     try:
-        with file.open("rb") as opened:
-            is_zip = opened.read(2) == b"PK"
-        if not is_zip:
-            raise _foreign(path)
-        with zipfile.ZipFile(file) as archive:
+        with _opened(origin) as file:
+            if file.read(2) != b"PK":
+                raise _foreign(path)
+            size = file.seek(0, os.SEEK_END)
+            archive = zipfile.ZipFile(file)
             manifest = _manifest(archive, path)
-            _check_parts(archive, path)
+            _check_parts(archive, size, path)
             return codec.decode(
                 manifest["fit"], lambda name: pl.read_parquet(archive.read(name)), classes
             )
@@ -98,6 +112,25 @@ def read(path: str | os.PathLike[str], classes: Mapping[str, type]) -> Any:
             f"{path} is cut off or damaged ({type(error).__name__}: {error}).",
             "copy it again, or save the fit anew.",
         ) from error
+
+
+def _opened(origin: Any) -> IO[bytes]:
+    """An open file is read from where it stands, and need not be able to seek."""
+    if is_path(origin):
+        if not Path(origin).expanduser().is_file():
+            raise CAError(f"There is no file {origin}.")
+        return Path(origin).expanduser().open("rb")
+    hint = 'pass a path, bytes, or a file that is open with "rb".'
+    try:
+        is_open = hasattr(origin, "read") and not isinstance(origin, io.TextIOBase)
+        content = origin.read() if is_open else origin
+    except (OSError, ValueError) as error:
+        raise CAError(f"Cannot read the file: {str(error).rstrip('.')}.", hint) from error
+    if not isinstance(content, bytes | bytearray | memoryview):
+        raise CAError(f"Cannot read a fit from a {type(origin).__name__}.", hint)
+    if not content:
+        raise CAError("The file holds nothing from where it stands.", "rewind it with `seek(0)`.")
+    return io.BytesIO(content)
 
 
 def _foreign(path: object) -> CAError:
@@ -120,12 +153,12 @@ def _manifest(archive: zipfile.ZipFile, path: object) -> Any:
     return manifest
 
 
-def _check_parts(archive: zipfile.ZipFile, path: object) -> None:
+def _check_parts(archive: zipfile.ZipFile, size: int, path: object) -> None:
     """Weigh the file by what its parts declare, before unpacking any."""
     parts = [info for info in archive.infolist() if info.filename != MANIFEST]
     unpacked, hint = sum(info.file_size for info in parts), "`save` writes nothing this large."
     # `save` packs nothing, since Parquet is compressed already; the slack is for re-zipped files.
-    room = min(20 * Path(str(archive.filename)).stat().st_size, 8 * limits.STORED_VALUES)
+    room = min(20 * size, 8 * limits.STORED_VALUES)
     limits.check_size(f"Loading {path}", unpacked, room, "bytes", hint)
     n_values = 0
     for info in parts:

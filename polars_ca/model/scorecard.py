@@ -25,5 +25,3 @@ class Scorecard:
     """The `fitted_mass` of each active point of the side being placed, if the fit holds them."""
     n_dims: int
     mass_power: float
-    names: dict[str, str]
-    """The name in the result of each key that a result column would hide."""

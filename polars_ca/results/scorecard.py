@@ -12,10 +12,8 @@ from polars_ca.model.points import Points
 from polars_ca.model.scorecard import Lookup, Scorecard
 from polars_ca.model.table import other
 from polars_ca.options import Scaling, Side
-from polars_ca.results.frames import dim_names, group_keys, key_name
+from polars_ca.results.frames import group_keys
 from polars_ca.results.ordination import Ordination
-
-_RESULT_COLUMNS = ("supplementary", "mass", "inertia_share", "quality")
 
 
 def scorecard(ordination: Ordination, side: Side, scaling: Scaling) -> Scorecard:
@@ -42,7 +40,6 @@ def scorecard(ordination: Ordination, side: Side, scaling: Scaling) -> Scorecard
         "inside_mass": np.bincount(group, across.mass * inside)[which],
         "rank": ordination.ranks[which],
     }
-    taken = [*_RESULT_COLUMNS, *dim_names(ordination.n_dims)]
     return Scorecard(
         Lookup(keys(across.points), pl.DataFrame(weights)),
         Lookup(group_keys(ordination.groups, which), pl.DataFrame(totals)),
@@ -51,5 +48,4 @@ def scorecard(ordination: Ordination, side: Side, scaling: Scaling) -> Scorecard
         else None,
         ordination.n_dims,
         powers(scaling, side).mass,
-        {key.name: key_name(key.name, taken) for key in keys(own.points)},
     )

@@ -91,7 +91,7 @@ def place_sites(
     on_basis = np.full((len(new.rows), design.basis.shape[1]), np.nan)
     known = design.on_basis(terms.predictors())
     on_basis[:, : known.shape[1]] = known
-    findings += _unseen_levels(new, terms)
+    findings += unseen_levels(new, terms)
     given, profile = on_basis[:, :z], cloud.standard[:, k:]
     on_axes = (
         extra.T
@@ -104,7 +104,7 @@ def place_sites(
     return SiteCloud.of(replace(cloud, standard=wa), lc, cloud.squared_distance + change), findings
 
 
-def _unseen_levels(new: Table, terms: Terms) -> list[Finding]:
+def unseen_levels(new: Table, terms: Terms) -> list[Finding]:
     findings = []
     for term in terms.terms:
         values = terms.values[term.name]

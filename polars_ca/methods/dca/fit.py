@@ -10,7 +10,9 @@ import polars as pl
 from polars_ca import limits
 from polars_ca.findings import announce
 from polars_ca.fits.base import Fit, flip_signs
-from polars_ca.fits.transforming import as_lazy_as, count_like
+from polars_ca.fits.scoring.typing import typed_by_input
+from polars_ca.methods.dca.scoring import SiteScorer
+from polars_ca.tabulate.arguments import Columns
 from polars_ca.methods.dca import frames, sentences
 from polars_ca.methods.dca.ordination import DetrendedOrdination, place_sites
 from polars_ca.model.recipe import Recipe
@@ -133,21 +135,31 @@ class DCA(Fit):
             check_whole("n_dims", n_dims, lowest=0)
         return distances.neighbors(self._ordination, side, k, 4 if n_dims is None else n_dims)
 
-    def transform(self, data: Any, side: RowSide = "row") -> Any:
+    @typed_by_input
+    def transform(self, data: Any, side: RowSide = "row", *, by: Columns | None = None) -> object:
         """Place new sites at the mean of their species. The result has the shape of `rows()`.
 
-        A LazyFrame gives a LazyFrame. Unseen species are left out, with a warning.
+        A LazyFrame gives a LazyFrame. Unseen species are left out, with a warning. `by` places
+        each visit apart.
 
         >>> new = pl.DataFrame({"site": "new", "species": ["sedge", "rush"], "n": [4, 6]})
         >>> dca_fit.transform(new)["supplementary"].item()
         True
         """
+        return self._scorer(side).transform(data, by)
+
+    @typed_by_input
+    def augment(self, data: Any, side: RowSide = "row", *, by: Columns | None = None, prefix: str = "") -> object:
+        """`data`, every line and column in order, with its site's scores beside it.
+
+        >>> dca_fit.augment(meadow).columns[4:6]
+        ['use', 'dim_1']
+        """
+        return self._scorer(side).augment(data, by, prefix)
+
+    def _scorer(self, side: RowSide) -> SiteScorer:
         check_option("side", side, RowSide)
-        new = count_like(self._recipe, data, side)
-        sites, findings = place_sites(self._ordination, new.table)
-        announce([*new.findings, *findings])
-        placed = point_frames.one_side(self._ordination, sites, "row")
-        return as_lazy_as(data, placed)
+        return SiteScorer(self._ordination, self._recipe, side, "principal")
 
     def flip(self, *dims: int) -> Self:
         """The same fit with these axes run from their other end. The direction has no meaning.

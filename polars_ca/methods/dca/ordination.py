@@ -56,16 +56,6 @@ class DetrendedOrdination(Ordination):
         return replace(self, rows=rows, columns=columns)
 
 
-def place_sites(ordination: DetrendedOrdination, new: Table) -> tuple[Cloud, list[Finding]]:
-    """New sites, with their species weighted as in the fit."""
-    weights = np.append(ordination.weights, 1.0)[
-        positions(new.columns.keys, ordination.columns.points.keys)
-    ]
-    return new_points.place(
-        ordination, replace(new, counts=weighted_columns(new.counts, weights)), "row"
-    )
-
-
 def unitless_axes(ordination: DetrendedOrdination) -> Iterator[Finding]:
     if not ordination.has_unit.all():
         dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(~ordination.has_unit))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import narwhals as nw
+import polars as pl
 
 from polars_ca.model.scorecard import Scorecard
 from polars_ca.options import Side
@@ -17,26 +18,30 @@ _SAME_MASS = 1e-9
 _AT_THE_CENTRE = 1e-13
 
 
-def scores(records: Query, plan: Plan, side: Side, card: Scorecard, *, all_fitted: bool) -> Any:
+def scores(
+    records: Query, plan: Plan, side: Side, card: Scorecard, names: dict[str, str], *, all_fitted: bool
+) -> Any:
     """A lazy frame of the records' own engine, with the columns of `rows()`.
 
+    `names` has each key's name in the result.
     `all_fitted` says whether these are the fitted points, where the fit does not hold them.
     """
     own, across = (plan.row, plan.col) if side == "row" else (plan.col, plan.row)
     keys, weights = plan.by + own, card.across.values.columns
+    groups = plan.by[: len(card.groups.keys)]
     cells = pushdown.cell_values(records, plan)
-    cells = pushdown.looked_up(cells, plan.by + across, card.across.keys, card.across.values)
+    cells = pushdown.looked_up(cells, groups + across, card.across.keys, card.across.values)
     terms = cells.with_columns(
         nw.col(name) * nw.col(VALUE) ** (2 if name == "inverse_mass" else 1) for name in weights
     )
     points = terms.group_by(*keys).agg(nw.col(weights).sum())
-    if plan.by:
-        points = pushdown.looked_up(points, plan.by, card.groups.keys, card.groups.values)
+    if groups:
+        points = pushdown.looked_up(points, groups, card.groups.keys, card.groups.values)
     else:
         constants = card.groups.values.row(0, named=True)
         points = points.with_columns(nw.lit(float(v)).alias(name) for name, v in constants.items())
     if card.fitted is not None:
-        points = pushdown.looked_up(points, keys, card.fitted.keys, card.fitted.values)
+        points = pushdown.looked_up(points, groups + own, card.fitted.keys, card.fitted.values)
 
     def positive(name: str, floor: float = 0.0) -> nw.Expr:
         return nw.when(nw.col(name) > floor).then(nw.col(name))
@@ -64,10 +69,45 @@ def scores(records: Query, plan: Plan, side: Side, card: Scorecard, *, all_fitte
     # Sorting is for frames that end on this machine; on a cluster it would cost a shuffle.
     points = points.sort(keys, nulls_last=True) if points.implementation.is_polars() else points
     return points.select(
-        *(nw.col(key).alias(card.names[plan.name(key)]) for key in keys),
+        *(nw.col(key).alias(names[key]) for key in keys),
         "supplementary",
         "mass",
         inertia_share=nw.when(~nw.col("supplementary")).then(share),
         quality=nw.when(nw.col("rank") > 0).then(nw.when(quality > 1).then(1.0).otherwise(quality)),
         **dims,
     ).to_native()
+
+
+def beside(data: Query, keys: list[str], scores: Any, names: dict[str, str]) -> Any:
+    """Each line with its point's scores. These start with the same keys, or are None."""
+    if scores is None:
+        nulls = (nw.lit(None, nw.Float64).alias(name) for name in names.values())
+        return data.with_columns(nulls).to_native()
+    theirs: Query = nw.from_native(scores)
+    columns, schema = data.collect_schema().names(), data.collect_schema()
+    stem = "_" * max(map(len, columns))
+    on, line = [f"{stem}key{i}" for i in range(len(keys))], f"{stem}line"
+    # Only DuckDB has an order to keep, which its joins would lose.
+    is_ordered = data.implementation.is_duckdb()
+    if is_ordered:
+        data = nw.from_native(data.to_native().project(f"*, row_number() over () as {line}"))
+    ours = data.with_columns(
+        (nw.col(key).fill_nan(None) if schema[key].is_float() else nw.col(key)).alias(name)
+        for key, name in zip(keys, on, strict=True)
+    )
+    ours = ours.with_columns(pushdown.null_safe(name).alias(name) for name in on)
+    theirs = theirs.select(
+        *(pushdown.null_safe(key).alias(n) for key, n in zip(theirs.columns, on, strict=False)),
+        *(nw.col(dim).alias(name) for dim, name in names.items()),
+    )
+    joined = ours.join(theirs, on=on, how="left")
+    return (joined.sort(line).drop(line) if is_ordered else joined).drop(on).to_native()
+
+
+def empty_like(blank: pl.DataFrame, host: Query) -> Any:
+    """A frame of the host's engine with these columns and no lines."""
+    text = blank.with_columns(pl.selectors.categorical().cast(pl.String), pl.selectors.enum().cast(pl.String))
+    schema = nw.from_native(text).schema
+    nothing = host.select(nw.nth(0).alias("_")).head(0)
+    typed = (nw.lit(None).cast(dtype).alias(name) for name, dtype in schema.items())
+    return nothing.with_columns(typed).select(blank.columns).to_native()
