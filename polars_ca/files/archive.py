@@ -93,7 +93,7 @@ def _check_sizes(what: str, manifest_bytes: int, n_values: int) -> None:
 
 
 def read(origin: Origin, classes: Mapping[str, type]) -> Any:
-    path = origin if is_path(origin) else "The file"
+    path = str(origin) if is_path(origin) else "The file"
     try:
         with _opened(origin) as file:
             if file.read(2) != b"PK":

@@ -52,7 +52,9 @@ def write_whole(target: Target, content: bytes | str) -> None:
     except (OSError, ValueError) as error:
         reason = str(getattr(error, "strerror", None) or error).rstrip(".")
         hint = None if is_path(file) else 'pass a file that is open with "wb".'
-        raise CAError(f"Cannot write {file if is_path(file) else 'the file'}: {reason}.", hint) from error
+        raise CAError(
+            f"Cannot write {file if is_path(file) else 'the file'}: {reason}.", hint
+        ) from error
 
 
 @contextmanager

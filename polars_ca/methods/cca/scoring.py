@@ -5,10 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-import polars as pl
-
-from polars_ca.errors import CAError
-from polars_ca.findings import Finding, announce, silenced
+from polars_ca.findings import Finding, announce
 from polars_ca.fits.scoring.tables import TableScorer, count_pooled
 from polars_ca.methods.cca.algebra.regression import Regression
 from polars_ca.methods.cca.inputs.site_variables import SiteVariables

@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING, Any, Self
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.findings import announce
 from polars_ca.fits.base import Fit, flip_signs
 from polars_ca.fits.scoring.typing import typed_by_input
-from polars_ca.methods.dca.scoring import SiteScorer
-from polars_ca.tabulate.arguments import Columns
 from polars_ca.methods.dca import frames, sentences
-from polars_ca.methods.dca.ordination import DetrendedOrdination, place_sites
+from polars_ca.methods.dca.ordination import DetrendedOrdination
+from polars_ca.methods.dca.scoring import SiteScorer
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
 from polars_ca.options import RowSide, Side, Sides, check_option, check_whole
@@ -22,6 +20,7 @@ from polars_ca.results import cells, distances, point_frames
 from polars_ca.results.frames import frame
 from polars_ca.results.summary import sizes
 from polars_ca.stored import stored_as
+from polars_ca.tabulate.arguments import Columns
 
 if TYPE_CHECKING:
     from polars_ca.methods.dca.plots import DCAPlots
@@ -149,7 +148,9 @@ class DCA(Fit):
         return self._scorer(side).transform(data, by)
 
     @typed_by_input
-    def augment(self, data: Any, side: RowSide = "row", *, by: Columns | None = None, prefix: str = "") -> object:
+    def augment(
+        self, data: Any, side: RowSide = "row", *, by: Columns | None = None, prefix: str = ""
+    ) -> object:
         """`data`, every line and column in order, with its site's scores beside it.
 
         >>> dca_fit.augment(meadow).columns[4:6]

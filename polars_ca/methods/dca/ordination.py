@@ -9,11 +9,8 @@ import numpy as np
 
 from polars_ca.arrays import Mask, Matrix, Vector
 from polars_ca.findings import Finding
-from polars_ca.methods.dca.algebra.axes import Detrended, weighted_columns
-from polars_ca.model.points import positions
-from polars_ca.model.table import Table
+from polars_ca.methods.dca.algebra.axes import Detrended
 from polars_ca.options import Scaling, Side
-from polars_ca.results import new_points
 from polars_ca.results.ordination import Cloud, Ordination
 from polars_ca.stored import stored_as
 

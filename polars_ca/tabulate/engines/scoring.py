@@ -19,7 +19,13 @@ _AT_THE_CENTRE = 1e-13
 
 
 def scores(
-    records: Query, plan: Plan, side: Side, card: Scorecard, names: dict[str, str], *, all_fitted: bool
+    records: Query,
+    plan: Plan,
+    side: Side,
+    card: Scorecard,
+    names: dict[str, str],
+    *,
+    all_fitted: bool,
 ) -> Any:
     """A lazy frame of the records' own engine, with the columns of `rows()`.
 
@@ -106,7 +112,9 @@ def beside(data: Query, keys: list[str], scores: Any, names: dict[str, str]) -> 
 
 def empty_like(blank: pl.DataFrame, host: Query) -> Any:
     """A frame of the host's engine with these columns and no lines."""
-    text = blank.with_columns(pl.selectors.categorical().cast(pl.String), pl.selectors.enum().cast(pl.String))
+    text = blank.with_columns(
+        pl.selectors.categorical().cast(pl.String), pl.selectors.enum().cast(pl.String)
+    )
     schema = nw.from_native(text).schema
     nothing = host.select(nw.nth(0).alias("_")).head(0)
     typed = (nw.lit(None).cast(dtype).alias(name) for name, dtype in schema.items())
