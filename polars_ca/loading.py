@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import Any
 
 from polars_ca.errors import CAError
@@ -19,8 +18,10 @@ from polars_ca.stored import stored_form
 KINDS: tuple[type[Fit], ...] = (CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: archive.Origin) -> Any:
     """Open a fit of any kind that `fit.save` stored. Nothing in the file is executed.
+
+    `path` may be bytes, or a file or buffer that is open for reading them.
 
     >>> fit.save("readership.ca")
     >>> type(polars_ca.load("readership.ca")).__name__
@@ -30,5 +31,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     named = {form.name: record for record in records if (form := stored_form(record))}
     fit = archive.read(path, named)
     if not isinstance(fit, Fit):
-        raise CAError(f"{path} is damaged: it holds no fit.")
+        raise CAError("The file is damaged: it holds no fit.")
     return fit

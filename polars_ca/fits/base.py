@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -13,6 +12,7 @@ import polars as pl
 from polars_ca.arrays import Matrix
 from polars_ca.errors import CAError, counted
 from polars_ca.files import archive
+from polars_ca.files.atomic import Target
 from polars_ca.findings import Finding
 from polars_ca.model.points import Points
 from polars_ca.options import Scaling, Side, Sides, check_whole
@@ -76,8 +76,10 @@ class Fit(ABC):
         """
         return diagnostics.findings_frame(self._findings)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: Target) -> None:
         """Store the fit in one file, which `polars_ca.load` opens in this and every later release.
+
+        `path` may be a file or buffer that is open for writing bytes.
 
         >>> fit.save("readership.ca")
         >>> polars_ca.load("readership.ca").rows().equals(fit.rows())
@@ -85,7 +87,7 @@ class Fit(ABC):
         """
         archive.write(path, self)
 
-    def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+    def report(self, path: Target, *, title: str | None = None) -> None:
         """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
 
         >>> fit.report("readership.html", title="Who reads how thoroughly")

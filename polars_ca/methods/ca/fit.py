@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -10,9 +9,11 @@ import numpy as np
 import polars as pl
 
 from polars_ca.errors import CAError, counted
+from polars_ca.files.atomic import Target
 from polars_ca.fits.base import Fit
+from polars_ca.fits.scoring.tables import TableScorer
+from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
-from polars_ca.fits.transforming import transform
 from polars_ca.methods.ca import sentences
 from polars_ca.methods.ca.ordination import resample_table
 from polars_ca.model.points import Points
@@ -23,6 +24,7 @@ from polars_ca.progress import progress
 from polars_ca.results import bootstrap, inference, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.stored import stored_as
+from polars_ca.tabulate.arguments import Columns
 
 if TYPE_CHECKING:
     from polars_ca.methods.ca.plots import CAPlots
@@ -51,20 +53,51 @@ class CA(TableFit):
 
         return CAPlots(self)
 
-    def transform(self, data: Any, side: Side = "row", scaling: Scaling = "principal") -> Any:
+    @typed_by_input
+    def transform(
+        self,
+        data: Any,
+        side: Side = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+    ) -> object:
         """Place new rows (or columns) on the fitted axes. The result has the shape of `rows()`.
 
         `data` is laid out as the fitted data was. A lazy frame gives a lazy frame of its own
         engine; anything else gives a Polars DataFrame. Labels that the fit has not seen are left
-        out of the profiles, with a warning.
+        out of the profiles, with a warning. `by` places each day's or market's profiles apart.
 
         >>> new = pl.DataFrame({"education": "PhD", "readership": ["Very thorough"], "n": 9})
         >>> fit.transform(new)["dim_1"].round(2).item()
         1.21
         """
+        return self._scorer(side, scaling).transform(data, by)
+
+    @typed_by_input
+    def augment(
+        self,
+        data: Any,
+        side: Side = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+        prefix: str = "",
+    ) -> object:
+        """`data`, every line and column in order, with the scores of `transform` beside it.
+
+        Each line gets `dim_1`… of the row (or column) that it counts towards. Data that names
+        points but has no counts, such as a list of customers, gets their fitted places.
+
+        >>> fit.augment(readership).columns
+        ['education', 'readership', 'n', 'dim_1', 'dim_2']
+        """
+        return self._scorer(side, scaling).augment(data, by, prefix)
+
+    def _scorer(self, side: Side, scaling: Scaling) -> TableScorer:
         if side == "column":
             self._require_rows()
-        return transform(self._ordination, self._recipe, data, side, scaling)
+        return TableScorer(self._ordination, self._recipe, side, scaling)
 
     def group(self, *key: object) -> Self:
         """One group's own fit, by its value of each `by` column.
@@ -152,7 +185,7 @@ class CA(TableFit):
 
     def report(
         self,
-        path: str | os.PathLike[str],
+        path: Target,
         *,
         title: str | None = None,
         effective_n: float | None = None,

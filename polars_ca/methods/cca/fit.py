@@ -9,9 +9,10 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.errors import counted
-from polars_ca.findings import announce, warn
+from polars_ca.findings import warn
 from polars_ca.fits.base import Fit, ScaledFit
-from polars_ca.fits.transforming import as_lazy_as, count_like, transform
+from polars_ca.fits.scoring.tables import TableScorer
+from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.methods.cca import anova, frames, sentences
 from polars_ca.methods.cca.algebra.design import Design
 from polars_ca.methods.cca.algebra.regression import (
@@ -19,17 +20,18 @@ from polars_ca.methods.cca.algebra.regression import (
     analyse_residuals,
 )
 from polars_ca.methods.cca.anova import By, Permute
-from polars_ca.methods.cca.inputs.site_variables import SiteVariables, strata_of
+from polars_ca.methods.cca.inputs.site_variables import strata_of
 from polars_ca.methods.cca.inputs.terms import Term, Terms
-from polars_ca.methods.cca.ordination import CanonicalOrdination, Scores, SiteCloud, place_sites
+from polars_ca.methods.cca.ordination import CanonicalOrdination, Scores, SiteCloud
 from polars_ca.methods.cca.residual_fit import ResidualCA
+from polars_ca.methods.cca.scoring import SiteScorer
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
 from polars_ca.options import Scaling, Side, Sides, check_n_dims, check_option, check_whole
 from polars_ca.results import cells, distances, point_frames, sampling, summary
 from polars_ca.results.fitting import labelled
 from polars_ca.stored import stored_as
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.arguments import Columns
 
 if TYPE_CHECKING:
     from polars_ca.methods.cca.plots import CCAPlots
@@ -191,6 +193,7 @@ class CCA(ScaledFit):
         analysis = analyse_residuals(self._table.counts, self._regression, n_dims)
         return ResidualCA(self._findings, labelled(analysis, self._table))
 
+    @typed_by_input
     def transform(
         self,
         data: Any,
@@ -199,28 +202,46 @@ class CCA(ScaledFit):
         *,
         scores: Scores = "wa",
         env: Any = None,
-    ) -> Any:
+        by: Columns | None = None,
+    ) -> object:
         """Place new sites (or species) on the fitted axes. The result has the shape of `rows()`.
 
         New sites need values of the conditions, and for LC scores of the constraints too, in
-        `env` or in `data`. A LazyFrame gives a LazyFrame.
+        `env` or in `data`. A LazyFrame gives a LazyFrame. `by` places each visit apart.
 
         >>> new = pl.DataFrame({"site": "new", "species": ["sedge", "rush"], "n": [4, 6]})
         >>> cca_fit.transform(new)["supplementary"].item()
         True
         """
+        return self._scorer(side, scaling, scores, env).transform(data, by)
+
+    @typed_by_input
+    def augment(
+        self,
+        data: Any,
+        side: Side = "row",
+        scaling: Scaling = "principal",
+        *,
+        scores: Scores = "wa",
+        env: Any = None,
+        by: Columns | None = None,
+        prefix: str = "",
+    ) -> object:
+        """`data`, every line and column in order, with the scores of `transform` beside it.
+
+        >>> cca_fit.augment(meadow).columns[-3:]
+        ['use', 'dim_1', 'dim_2']
+        """
+        return self._scorer(side, scaling, scores, env).augment(data, by, prefix)
+
+    def _scorer(self, side: Side, scaling: Scaling, scores: Scores, env: Any) -> TableScorer:
         check_option("scores", scores, Scores)
-        ordination = self._ordination
-        needed = [term for term in self._terms.terms if term.is_condition or scores == "lc"]
-        if side != "row" or not needed:
-            # Species are weighted averages of the LC scores, as sites are of the species.
-            return transform(ordination.showing("lc"), self._recipe, data, side, scaling)
-        new = count_like(self._recipe, data, side)
-        terms = SiteVariables(source_of(data), env, self._recipe).like(needed, new.table.rows)
-        sites, findings = place_sites(ordination, self._regression, new.table, terms)
-        announce([*new.findings, *findings])
-        placed = point_frames.one_side(ordination, sites.showing(scores), side, scaling)
-        return as_lazy_as(data, placed)
+        needed = tuple(term for term in self._terms.terms if term.is_condition or scores == "lc")
+        shown = self._ordination.showing(scores), self._recipe, side, scaling
+        if side == "row" and needed:
+            return SiteScorer(*shown, self._regression, needed, scores, env)
+        # Species are weighted averages of the LC scores, as sites are of the species.
+        return TableScorer(self._ordination.showing("wa" if side == "row" else "lc"), *shown[1:])
 
     def table(self) -> pl.DataFrame:
         """The table of sites by species, wide.

@@ -9,13 +9,13 @@ import polars as pl
 
 from polars_ca.arrays import Indices
 from polars_ca.errors import counted
-from polars_ca.findings import announce
 from polars_ca.fits.base import Fit
+from polars_ca.fits.scoring.records import Placed, RecordScorer
+from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
-from polars_ca.fits.transforming import as_lazy_as
 from polars_ca.methods.discriminant import frames, sentences
 from polars_ca.methods.discriminant.ordination import assign, cross_validated
-from polars_ca.model.answers import Answers, Codebook
+from polars_ca.model.answers import INDEX, Answers, Codebook
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
 from polars_ca.options import RowSide, Scaling, check_option, check_whole
@@ -23,8 +23,9 @@ from polars_ca.results import point_frames
 from polars_ca.results.frames import frame
 from polars_ca.results.records import record_cloud
 from polars_ca.stored import stored_as
+from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.sources import Source
 
 if TYPE_CHECKING:
     from polars_ca.methods.discriminant.plots import DiscriminantPlots
@@ -60,26 +61,71 @@ class DiscriminantCA(TableFit):
         group = group.alias(f"{group.name}_key") if group.name in keys.columns else group
         return self._placed(replace(self._answers, keys=keys.hstack([group])), scaling)
 
-    def transform(self, data: Any, side: RowSide = "row", scaling: Scaling = "principal") -> Any:
+    @typed_by_input
+    def transform(
+        self,
+        data: Any,
+        side: RowSide = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+    ) -> object:
         """Place new records among the groups. Answers that the fit never saw are left out.
+
+        A LazyFrame gives a LazyFrame. The columns of `by` lead the result.
 
         >>> survey.ca.discriminant(["drink", "meal"], "region").transform(survey.head(3)).height
         3
         """
+        return self._scorer(side, scaling).transform(data, by)
+
+    @typed_by_input
+    def augment(
+        self,
+        data: Any,
+        side: RowSide = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+        prefix: str = "",
+    ) -> object:
+        """`data`, every line and column in order, with the scores of `transform` beside it.
+
+        >>> survey.ca.discriminant(["drink", "meal"], "region").augment(survey).columns[3:5]
+        ['age', 'dim_1']
+        """
+        return self._scorer(side, scaling).augment(data, by, prefix)
+
+    def _scorer(self, side: RowSide, scaling: Scaling) -> RecordScorer:
         check_option("side", side, RowSide)
         check_option("scaling", scaling, Scaling)
-        return as_lazy_as(data, self._placed(self._recoded(data, self._codebook), scaling))
 
-    def predict(self, data: Any) -> Any:
+        def place(source: Source, codebook: Codebook, *_: object) -> Placed:
+            new, findings = recode(source, codebook, self._answers)
+            return self._placed(new, scaling), findings
+
+        return RecordScorer(self._codebook, self._answers.keys, place)
+
+    @typed_by_input
+    def predict(self, data: Any) -> object:
         """One row for each record, in input order: the nearest group, and the `distance` to it.
 
         >>> survey.ca.discriminant(["drink", "meal"], "region").predict(survey).columns
         ['predicted', 'distance']
         """
-        new = self._recoded(data, replace(self._codebook, weight=None, id=()))
-        nearest, distance = assign(self._ordination, new)
-        predicted = frames.group_key(self._ordination, nearest)
-        return as_lazy_as(data, frame({"predicted": predicted, "distance": distance}))
+
+        def place(source: Source, codebook: Codebook, *_: object) -> Placed:
+            new, findings = recode(source, codebook, self._answers)
+            nearest, distance = assign(self._ordination, new)
+            columns = {
+                "predicted": frames.group_key(self._ordination, nearest),
+                "distance": distance,
+            }
+            return frame(columns, new.keys.get_columns()), findings
+
+        plain = replace(self._codebook, weight=None, id=())
+        scorer = RecordScorer(plain, pl.DataFrame(schema={INDEX: pl.Int64}), place)
+        return scorer.transform(data).drop(INDEX)
 
     def confusion(self, folds: int | None = None, seed: int = 0) -> pl.DataFrame:
         """One row for each `actual` and `predicted` group, with the records' weight `n`.
@@ -109,11 +155,6 @@ class DiscriminantCA(TableFit):
         return sentences.describe(
             self._ordination, self._collected_table(), self._answers, self.confusion(folds)
         )
-
-    def _recoded(self, data: Any, codebook: Codebook) -> Answers:
-        new, findings = recode(source_of(data), codebook, self._answers)
-        announce(findings)
-        return new
 
     def _placed(self, answers: Answers, scaling: Scaling) -> pl.DataFrame:
         ordination, n = self._ordination, float(self._answers.record_weights.sum())

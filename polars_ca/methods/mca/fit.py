@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from polars_ca.errors import counted
-from polars_ca.findings import announce
 from polars_ca.fits.base import Fit
-from polars_ca.fits.transforming import as_lazy_as
+from polars_ca.fits.scoring.records import Placed, RecordScorer
+from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
 from polars_ca.methods.mca.ordination import Survey, resample_records, same_records
@@ -24,8 +24,9 @@ from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.summary import sizes
 from polars_ca.stored import stored_as
+from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.sources import Source
 
 if TYPE_CHECKING:
     from polars_ca.methods.mca.plots import MCAPlots
@@ -107,22 +108,53 @@ class MCA(UnconstrainedFit):
         n = effective_n or self._answers.sample_size
         return frames.v_tests(self._ordination, self._survey, self._answers, n)
 
-    def transform(self, data: Any, side: RowSide = "row", scaling: Scaling = "principal") -> Any:
+    @typed_by_input
+    def transform(
+        self,
+        data: Any,
+        side: RowSide = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+    ) -> object:
         """Place new records, as `rows()` does. Answers that the fit never saw are left out.
+
+        A LazyFrame gives a LazyFrame. The columns of `by` lead the result.
 
         >>> survey.ca.mca(["drink", "meal"]).transform(survey.head(3)).height
         3
         """
+        return self._scorer(side, scaling).transform(data, by)
+
+    @typed_by_input
+    def augment(
+        self,
+        data: Any,
+        side: RowSide = "row",
+        scaling: Scaling = "principal",
+        *,
+        by: Columns | None = None,
+        prefix: str = "",
+    ) -> object:
+        """`data`, every line and column in order, with the scores of `transform` beside it.
+
+        >>> survey.ca.mca(["drink", "meal"]).augment(survey).columns[3:5]
+        ['age', 'dim_1']
+        """
+        return self._scorer(side, scaling).augment(data, by, prefix)
+
+    def _scorer(self, side: RowSide, scaling: Scaling) -> RecordScorer:
         check_option("side", side, RowSide)
         check_option("scaling", scaling, Scaling)
-        new, findings = recode(source_of(data), self._codebook, self._answers)
-        announce(findings)
-        ordination, active = self._ordination, same_records(new, self._answers)
-        cloud = records.record_cloud(
-            ordination, new, ordination.n[0], self._survey.record_spread, active=active
-        )
-        placed = point_frames.one_side(ordination, cloud, "row", scaling)
-        return as_lazy_as(data, placed)
+
+        def place(source: Source, codebook: Codebook, _: object, is_fitted: bool | None) -> Placed:
+            new, findings = recode(source, codebook, self._answers)
+            active = same_records(new, self._answers) if is_fitted is None else is_fitted
+            ordination, spread = self._ordination, self._survey.record_spread
+            cloud = records.record_cloud(ordination, new, ordination.n[0], spread, active=active)
+            return point_frames.one_side(ordination, cloud, "row", scaling), findings
+
+        return RecordScorer(self._codebook, self._answers.keys, place)
 
     def bootstrap(self, n: int = 999, seed: int = 0) -> Bootstrap:
         """Refit `n` samples of the records, for ellipses around the categories.
