@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -18,6 +20,8 @@ from polars_ca.model.points import Points
 from polars_ca.options import Scaling, Side, Sides, check_whole
 from polars_ca.results import diagnostics, display, distances, eigenvalues, point_frames
 from polars_ca.results.ordination import Cloud, Ordination, Spread
+from polars_ca.results.sampling import check_effective_n
+from polars_ca.results.verdict import Verdict
 
 if TYPE_CHECKING:
     from polars_ca.fits.plots.decomposed import DimensionPlots
@@ -67,6 +71,41 @@ class Fit(ABC):
     def by(self) -> tuple[str, ...]:
         """The names of the columns that tell groups apart; none for a single fit."""
         return ()
+
+    def test(self, *, effective_n: float | None = None, seed: int = 0) -> pl.DataFrame:
+        """One row: whether the pattern is more than chance, by the `test` that suits the sample.
+
+        `assumes` says how the data was taken. Where no valid test exists, `p_value` is null and
+        `assumes` says what to pass. `effective_n` is how many independent records the data is
+        worth. `describe()` and the report repeat this verdict.
+
+        >>> fit.test().select("test", pl.col("p_value").round(3), "assumes").row(0)
+        ("Pearson's χ²", 0.001, "taking 'n' as counts of independent records")
+        """
+        check_effective_n(effective_n)
+        check_whole("seed", seed, 0)
+        return self._for_each_group(lambda fit: fit._verdict(effective_n, seed).frame())
+
+    def explain(self, *, effective_n: float | None = None) -> display.Text:
+        """The sentences of `describe()` as text, which prints, and shows in a notebook, whole.
+
+        >>> fit.explain().splitlines()[1]
+        'The map shows 100% of the association: 85% on dimension 1 and 15% on dimension 2.'
+        """
+        return display.as_prose(self._reading(effective_n))
+
+    def _reading(self, effective_n: float | None) -> pl.DataFrame:
+        """`describe()`, which takes `effective_n` in the kinds of fit whose test does."""
+        check_effective_n(effective_n)
+        takes = "effective_n" in inspect.signature(self.describe).parameters
+        return self.describe(**({"effective_n": effective_n} if takes else {}))
+
+    def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
+        """Of a fit with no groups."""
+        return Verdict.none("this method has no test; read the map as a description of this sample")
+
+    def _for_each_group(self, make: Callable[[Self], pl.DataFrame]) -> pl.DataFrame:
+        return make(self)
 
     def diagnostics(self) -> pl.DataFrame:
         """One row for each thing dropped or suspect: `kind`, `side`, `label`, `message`.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +11,7 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Vector, is_whole
 from polars_ca.model.points import Points
-from polars_ca.model.recipe import Column
+from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import Nulls
 from polars_ca.stored import stored_as
 
@@ -74,3 +75,40 @@ class Answers:
         weights = self.record_weights
         total = float(weights.sum())
         return total if self.has_frequency_weights else total**2 / float(weights @ weights)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordUnits:
+    """Which of a survey's records were sampled together, and what their weights mean."""
+
+    unit: Indices
+    """Each record's, from 0, in the order of the ids. A record with no id is its own."""
+    are_records: bool
+    """Whether records are independent and equal, each standing for its whole-number weight."""
+    assumes: str
+
+    @classmethod
+    def of(cls, keys: pl.DataFrame, weights: Vector | None, has_id: bool) -> RecordUnits:
+        n, whole = keys.height, weights is None or bool(is_whole(weights).all())
+        unit: Indices = np.arange(n)
+        if has_id:
+            named = keys.select(~pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()
+            ranks = keys.select(pl.struct(pl.all()).rank("dense")).to_series().to_numpy()
+            unit = np.unique(np.where(named, ranks, n + 1 + unit), return_inverse=True)[1]
+        repeated = n > 0 and int(unit.max()) + 1 < n
+        weighted = "" if weights is None else ", with its sampling weight"
+        if repeated:
+            return cls(
+                unit, False, f"taking each {named_unit(keys.columns)} as independent{weighted}"
+            )
+        if weights is not None and whole and not has_id:
+            return cls(unit, True, "taking each weight as that many independent records")
+        return cls(unit, weights is None, f"taking each record as independent{weighted}")
+
+    @property
+    def n_units(self) -> int:
+        return int(self.unit.max()) + 1
+
+
+def named_unit(id: Sequence[Column]) -> str:
+    return " and ".join(repr(name_of(column)) for column in id)

@@ -4,7 +4,33 @@ from html import escape
 
 import polars as pl
 
+from polars_ca.model.labels import KEY_SEPARATOR, text_of
+
 _DIMS_SHOWN = 5
+
+
+class Text(str):
+    """A string that a console or a notebook shows as it is, without quotes or cuts."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return "".join(f"<p>{escape(line)}</p>" for line in self.splitlines() if line)
+
+
+def as_prose(described: pl.DataFrame) -> Text:
+    """A line for each sentence of `describe()`, under a heading for each group."""
+    keys = described[:, :-2]
+    if not keys.width:
+        return Text("\n".join(described["text"]))
+    lines, last = [], None
+    for key, text in zip(keys.iter_rows(), described["text"], strict=True):
+        if key != last:
+            lines += ["", f"{KEY_SEPARATOR.join(keys.columns)}: {text_of(key)}"]
+        lines.append(text)
+        last = key
+    return Text("\n".join(lines[1:]))
 
 
 def as_text(headline: list[str], eigenvalues: pl.DataFrame | None) -> str:
