@@ -6,21 +6,22 @@ itself marks an answer that is to be left out.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
-from itertools import combinations
+from functools import cached_property, partial
+from itertools import combinations_with_replacement
 
 import numpy as np
 
+from polars_ca import kernel
 from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector
-from polars_ca.threads import slices
+from polars_ca.threads import in_threads, slices
 
 _PACK_SIZE = 400
 _DENSE_CATEGORIES = 1_500
 _RECORDS_PER_CHUNK = 500_000
-_RECORDS_IN_CACHE = 8_192
+_RECORDS_IN_CACHE = 16_384
+_THREADED_FROM = 100_000
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,13 @@ class _Pack:
     categories: slice
 
     def codes(self, codes: Indices) -> Indices:
-        packed: Indices = codes[self.variables[0]].astype(np.int32)
+        packed: Indices = codes[self.variables[0]].astype(np.uint32)
         for variable, radix in zip(self.variables[1:], self.radices[1:], strict=True):
             packed *= radix
             np.add(packed, codes[variable], out=packed, casting="unsafe")
         return packed
 
+    @cached_property
     def unpacking(self) -> Matrix:
         """Which categories each packed code stands for: (codes, categories)."""
         digits = np.indices(self.radices).reshape(len(self.radices), -1)
@@ -80,24 +82,26 @@ def burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Counts
     if n_categories > _DENSE_CATEGORIES:
         return _sparse_burt_table(codes, sizes, weights)
     packs = list(_packs(sizes, n_records))
-    unpackings = [pack.unpacking() for pack in packs]
+    pairs = list(combinations_with_replacement(packs, 2))
     burt = np.zeros((n_categories, n_categories))
     for chunk in slices(n_records, _RECORDS_PER_CHUNK):
-        w = None if weights is None else weights[chunk]
-        packed = [
-            (p.categories, p.codes(codes[:, chunk]), u)
-            for p, u in zip(packs, unpackings, strict=True)
-        ]
-        for at, code, unpack in packed:
-            burt[at, at] += (unpack.T * np.bincount(code, w, len(unpack))) @ unpack
-        for (at, code, unpack), (to, other, other_unpack) in combinations(packed, 2):
-            cells = code * len(other_unpack)
-            cells += other
-            pairs = np.bincount(cells, w, len(unpack) * len(other_unpack))
-            block = unpack.T @ pairs.reshape(len(unpack), -1) @ other_unpack
-            burt[at, to] += block
-            burt[to, at] += block.T
+        packed = {pack.variables: pack.codes(codes[:, chunk]) for pack in packs}
+        block_of = partial(_burt_block, packed, None if weights is None else weights[chunk])
+        blocks = in_threads(block_of, pairs) if n_records > _THREADED_FROM else map(block_of, pairs)
+        for (pack, other), block in zip(pairs, blocks, strict=True):
+            burt[pack.categories, other.categories] += block
+            if other is not pack:
+                burt[other.categories, pack.categories] += block.T
     return burt
+
+
+def _burt_block(
+    packed: dict[range, Indices], weights: Vector | None, pair: tuple[_Pack, _Pack]
+) -> Matrix:
+    pack, other = pair
+    together = np.zeros((len(pack.unpacking), len(other.unpacking)))
+    kernel.loops.add_cells(together, packed[pack.variables], packed[other.variables], weights)
+    return pack.unpacking.T @ together @ other.unpacking
 
 
 def _sparse_burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Sparse:
@@ -118,11 +122,16 @@ def record_sums(codes: Indices, sizes: Indices, values: Matrix) -> Matrix:
     sums = np.empty((n_records, values.shape[1]), order="F")
     nothing = np.zeros((1, values.shape[1]))
     tables = [
-        (pack, pack.unpacking() @ own if len(pack.radices) > 1 else np.vstack([own, nothing]))
+        (pack, pack.unpacking @ own if len(pack.radices) > 1 else np.vstack([own, nothing]))
         for pack in _packs(sizes, n_records)
         for own in [values[pack.categories]]
     ]
-    for chunk in slices(n_records, _RECORDS_IN_CACHE):
-        parts = (table.take(pack.codes(codes[:, chunk]), axis=0) for pack, table in tables)
-        sums[chunk] = reduce(operator.iadd, parts)
+
+    def fill(chunk: slice) -> None:
+        own = np.zeros(sums[chunk].shape)
+        for pack, table in tables:
+            kernel.loops.add_rows(own, table, pack.codes(codes[:, chunk]))
+        sums[chunk] = own
+
+    in_threads(fill, slices(n_records, _RECORDS_IN_CACHE))
     return sums

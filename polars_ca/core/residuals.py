@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,8 +10,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from polars_ca import kernel
 from polars_ca.arrays import Counts, Matrix, Sparse, Vector, rescaled
-from polars_ca.threads import n_threads, slices
+from polars_ca.core.blas import one_blas_thread
+from polars_ca.kernel.twins import RoundTrip
+from polars_ca.threads import in_threads, slices, workers
 
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
@@ -46,9 +48,14 @@ class SparseResiduals:
         return SparseResiduals(counts, self.col_scale, self.row_scale, self.right, self.left)
 
     def __matmul__(self, columns: Matrix) -> Matrix:
-        product: Matrix = np.asarray(self.counts @ (self.col_scale[:, None] * columns))
-        product *= self.row_scale[:, None]
-        product -= self.left @ (self.right.T @ columns)
+        scaled = np.multiply(self.col_scale[:, None], columns, order="C")
+        product = self.left @ -(self.right.T @ columns)
+
+        def add(block: tuple[slice, Sparse]) -> None:
+            rows, counts = block
+            product[rows] += self.row_scale[rows, None] * (counts @ scaled)
+
+        in_threads(add, _sparse_blocks(self.counts))
         return product
 
     def written_out(self, rows: slice) -> Matrix:
@@ -99,44 +106,41 @@ def cross_product_operator(residuals: Residuals) -> Iterator[Operator]:
     if isinstance(residuals, np.ndarray):
         yield lambda v: residuals.T @ (residuals @ v)
         return
-    from threadpoolctl import threadpool_limits
-
     s = residuals
     blocks = _sparse_blocks(s.counts)
+    trips = in_threads(lambda b: (b[0], kernel.loops.round_trip(b[1], s.row_scale[b[0]])), blocks)
 
     def apply(v: Vector) -> Vector:
         scaled, centring = s.col_scale * v, v @ s.right
 
-        def there_and_back(block: tuple[slice, Sparse, Sparse]) -> tuple[Vector, Vector]:
-            rows, forward, backward = block
-            image = s.row_scale[rows] * (forward @ scaled) - s.left[rows] @ centring
-            return backward @ (s.row_scale[rows] * image), image @ s.left[rows]
+        def there_and_back(block: tuple[slice, RoundTrip]) -> tuple[Vector, Vector]:
+            rows, round_trip = block
+            image, product = round_trip(scaled, s.left[rows].dot(centring))
+            return product, image @ s.left[rows]
 
-        each = pool.map if len(blocks) > 1 else map
-        products, centrings = zip(*each(there_and_back, blocks), strict=True)
-        result: Vector = s.col_scale * sum(products) - s.right @ sum(centrings)
+        done = each(there_and_back, trips) if len(trips) > 1 else map(there_and_back, trips)
+        products, centrings = zip(*done, strict=True)
+        result: Vector = s.col_scale * sum(products) - s.right.dot(sum(centrings))
         return result
 
     # BLAS threads spin while they wait, which starves the sparse products.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(n_threads()) as pool:
+    with one_blas_thread(), workers() as each:
         yield apply
 
 
-def _sparse_blocks(counts: Sparse) -> list[tuple[slice, Sparse, Sparse]]:
-    """Row blocks of about equal work, each with its transpose, sharing the table's memory."""
-    from scipy.sparse import csc_array, csr_array
+def _sparse_blocks(counts: Sparse) -> list[tuple[slice, Sparse]]:
+    """Row blocks of about equal work, which share the table's memory."""
+    from scipy.sparse import csr_array
 
     n_rows, n_cols = counts.shape
     n_blocks = -(-counts.nnz // max(_CELLS_PER_BLOCK, 8 * n_cols))
     cuts = np.searchsorted(counts.indptr, np.linspace(0, counts.nnz, n_blocks + 1)[1:-1])
-    blocks: list[tuple[slice, Sparse, Sparse]] = []
+    blocks: list[tuple[slice, Sparse]] = []
     for start, stop in pairwise(sorted({0, *cuts.tolist(), n_rows})):
         cells = slice(counts.indptr[start], counts.indptr[stop])
-        pointers = counts.indptr[start : stop + 1] - counts.indptr[start]
-        forward, backward = csr_array((stop - start, n_cols)), csc_array((n_cols, stop - start))
+        block: Sparse = csr_array((stop - start, n_cols))
         # SciPy's constructors would copy a small view of a large array.
-        for half in (forward, backward):
-            half.data, half.indices = counts.data[cells], counts.indices[cells]
-            half.indptr = pointers
-        blocks.append((slice(start, stop), forward, backward))  # type: ignore[arg-type]
+        block.data, block.indices = counts.data[cells], counts.indices[cells]
+        block.indptr = counts.indptr[start : stop + 1] - counts.indptr[start]
+        blocks.append((slice(start, stop), block))
     return blocks

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Indices
-from polars_ca.tabulate.lookup import Levels
+from polars_ca.tabulate.lookup import Lookup, new_lookup
 
 _FEW = 200
 
@@ -17,30 +17,19 @@ class Encoder:
     """Numbers the values of one column from 0, in order of first appearance."""
 
     def __init__(self) -> None:
-        self._levels = Levels(pl.Series(dtype=pl.String))
+        self.values = pl.Series("key", dtype=pl.String)
+        self._lookup: Lookup | None = None
 
     def __len__(self) -> int:
-        return len(self._levels.values)
-
-    @property
-    def values(self) -> pl.Series:
-        return self._levels.values
+        return len(self.values)
 
     def encode(self, keys: pl.Series) -> Indices:
-        n_known = len(self)
-        if n_known == 0:
-            return self._learn(keys)
-        codes = self._levels.codes(keys)
-        if len(codes) and codes.max() == n_known:
-            codes = codes.astype(np.uint32)
-            unseen = codes == n_known
-            codes[unseen] = self._learn(keys.filter(unseen)).astype(np.uint32) + n_known
+        if self._lookup is None or len(self) == 0:
+            self._lookup, self.values = new_lookup(keys), keys.clear().alias("key")
+        codes, new = self._lookup(keys)
+        if len(new):
+            self.values = pl.concat([self.values, new]) if len(self) else new.alias("key")
         return codes
-
-    def _learn(self, unseen: pl.Series) -> Indices:
-        new = Levels(unseen.unique(maintain_order=True))
-        self._levels = Levels(pl.concat([self.values, new.values])) if len(self) else new
-        return new.codes(unseen)
 
     def ranks(self, *, keep_order: bool = False) -> Indices:
         """Each code's place among the sorted values: an Enum's own order, and nulls last."""
@@ -51,7 +40,7 @@ class Encoder:
             return inverse(
                 np.array(sorted(range(len(self)), key=self.values.to_list().__getitem__), int)
             )
-        return inverse(self.values.arg_sort(nulls_last=True).to_numpy())
+        return inverse(self.values.rechunk().arg_sort(nulls_last=True).to_numpy())
 
 
 class KeyEncoder:

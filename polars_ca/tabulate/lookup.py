@@ -1,130 +1,80 @@
-"""Where keys lie among known values. This is where a fit spends most of its time."""
+"""The labels seen so far, in which each batch's keys are looked up: by the kernel, or by Polars."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
+from polars_ca import kernel
 from polars_ca.arrays import Indices
-from polars_ca.threads import in_threads, slices
 
-Lookup = Callable[[pl.Series], Indices]
+Lookup: TypeAlias = Callable[[pl.Series], tuple[Indices, pl.Series]]
+"""Keys to their codes, numbered in order of first appearance, and the labels that were new."""
 
-_DIRECT_SPAN = 1 << 22
-_NULL_TEXT = "\0polars_ca: null\0"
-_FEW_KEYS = 500  # up to this, building an Enum takes longer than using it saves
-_ENUM_VALUES = 15_000  # past this an Enum is slow both to build and to search
-_PARALLEL_FROM = 100_000
-_KEYS_PER_PIECE = 262_144
-_SLOTS_PER_VALUE = 8
+_ENUM_VALUES = 15_000  # past this a join is faster
+_STREAMED_FROM = 100_000
 
 
-class Levels:
-    """Distinct values. `codes` gives each key's place, or `len(values)` for any other."""
-
-    def __init__(self, values: pl.Series) -> None:
-        self.values = values.alias("key")
-
-    def codes(self, keys: pl.Series) -> Indices:
-        if len(self.values) == 0 or len(keys) == 0:
-            return np.zeros(len(keys), np.uint32)
-        if keys.dtype == pl.String:
-            if len(keys) + len(self.values) <= _FEW_KEYS:
-                return self._by_dict(keys)
-            return self._by_hash(keys) if len(self.values) > _ENUM_VALUES else self._by_enum(keys)
-        if not keys.has_nulls() and self._direct is not None:
-            return self._direct(keys)
-        known = self.values.to_frame().with_row_index("code")
-        joined = keys.to_frame("key").join(
-            known, on="key", how="left", nulls_equal=True, maintain_order="left"
-        )
-        return self._filled(joined["code"])
-
-    def _by_dict(self, keys: pl.Series) -> Indices:
-        place = {value: i for i, value in enumerate(self.values.to_list())}
-        return np.array([place.get(key, len(place)) for key in keys.to_list()], np.uint32)
-
-    def _by_hash(self, keys: pl.Series) -> Indices:
-        pieces = [keys[piece] for piece in slices(len(keys), _KEYS_PER_PIECE)]
-        return np.concatenate(in_threads(self._hashed.codes, pieces))
-
-    def _by_enum(self, keys: pl.Series) -> Indices:
-        keys = keys.fill_null(_NULL_TEXT) if keys.has_nulls() else keys
-        if len(keys) < _PARALLEL_FROM:
-            return self._filled(keys.cast(self._enum, strict=False).to_physical())
-        cast = pl.first().cast(self._enum, strict=False).to_physical()
-        return self._filled(keys.to_frame().lazy().select(cast).collect(engine="streaming")[:, 0])
-
-    def _filled(self, codes: pl.Series) -> Indices:
-        if codes.has_nulls():
-            codes = codes.cast(pl.UInt32).fill_null(len(self.values))
-        return codes.to_numpy()
-
-    @cached_property
-    def _enum(self) -> pl.Enum:
-        values = self.values
-        return pl.Enum(values.fill_null(_NULL_TEXT) if values.has_nulls() else values)
-
-    @cached_property
-    def _hashed(self) -> _HashTable:
-        return _HashTable(self.values)
-
-    @cached_property
-    def _direct(self) -> Lookup | None:
-        """For keys that are integers underneath and lie close together."""
-        dtype = self.values.to_physical().dtype
-        narrow = dtype.is_integer() and dtype not in (pl.Int128, pl.UInt128, pl.UInt64)
-        present = np.flatnonzero(self.values.is_not_null().to_numpy())
-        if not (narrow or dtype == pl.Boolean) or len(present) == 0:
-            return None
-        numbers = _physical(self.values.drop_nulls()).astype(np.int64)
-        lowest, highest = int(numbers.min()), int(numbers.max())
-        if highest - lowest > max(_DIRECT_SPAN, 4 * len(numbers)) or abs(lowest) > 1 << 61:
-            return None
-        table = np.full(highest - lowest + 3, len(self.values), np.uint32)
-        table[numbers - (lowest - 1)] = present
-        return partial(_by_offset, table, lowest - 1)
+def new_lookup(like: pl.Series) -> Lookup:
+    """For keys of this dtype. The kernel takes text, and what is an integer underneath."""
+    physical = like.clear().to_physical().dtype
+    is_word = physical.is_integer() and physical not in (pl.Int128, pl.UInt128)
+    if kernel.is_compiled() and (is_word or physical in (pl.String, pl.Boolean)):
+        return _InKernel()
+    return _InPolars(like.clear())
 
 
-def _by_offset(table: Indices, origin: int, keys: pl.Series) -> Indices:
-    """The table's two ends hold the code for "unseen", and clipping sends strays there."""
-    offsets = np.subtract(_physical(keys), origin, dtype=np.intp, casting="unsafe")
-    return table.take(offsets, mode="clip")
+class _InKernel:
+    def __init__(self) -> None:
+        from polars_ca.kernel.compiled import LabelTable
+
+        self._table = LabelTable()
+
+    def __call__(self, keys: pl.Series) -> tuple[Indices, pl.Series]:
+        plain = keys.cast(pl.UInt8) if keys.dtype == pl.Boolean else keys.to_physical()
+        codes, firsts = self._table.encode(plain)
+        if len(firsts) == 0:
+            return codes, keys.clear()
+        new = keys[firsts]
+        # Adding nothing copies the text, which could otherwise keep its whole batch in memory.
+        return codes, new + "" if new.dtype == pl.String else new
 
 
-def _physical(keys: pl.Series) -> Indices:
-    return keys.to_physical().to_numpy()
+class _InPolars:
+    def __init__(self, known: pl.Series) -> None:
+        self._known = known
+
+    def __call__(self, keys: pl.Series) -> tuple[Indices, pl.Series]:
+        n_known, codes = len(self._known), _places(keys, self._known)
+        if len(keys) == 0 or codes.max() < n_known:
+            return codes, keys.clear()
+        codes = codes.astype(np.uint32)
+        is_unseen = codes == n_known
+        unseen = keys.filter(is_unseen)
+        new = unseen.unique(maintain_order=True)
+        codes[is_unseen] += _places(unseen, new)
+        self._known = pl.concat([self._known, new], rechunk=True)
+        return codes, new
 
 
-class _HashTable:
-    """One value to a slot; those that find theirs taken go to a further table.
-
-    A slot is only a guess, which the text must confirm, so equal hashes never merge two labels.
-    """
-
-    def __init__(self, values: pl.Series, seed: int = 0) -> None:
-        self._values, self._seed, n = values.rechunk(), seed, len(values)
-        self._bits = max(_SLOTS_PER_VALUE * n, 4096).bit_length()
-        self._table = np.zeros(1 << self._bits, np.uint32)
-        slots, places = self._slots(values), np.arange(n, dtype=np.uint32)
-        # Written backwards, since the values seen first tend to be the common ones.
-        self._table[slots[::-1].copy()] = places[::-1].copy()
-        crowded = places[self._table[slots] != places]
-        self._further = _HashTable(values.gather(crowded), seed + 1) if len(crowded) else None
-        self._further_places = np.append(crowded, np.uint32(n))
-
-    def codes(self, keys: pl.Series) -> Indices:
-        codes = self._table.take(self._slots(keys), mode="clip")
-        wrong = self._values.gather(codes).ne_missing(keys)
-        if wrong.any():
-            at = wrong.arg_true()
-            further = 0 if self._further is None else self._further.codes(keys.gather(at))
-            codes[at.to_numpy()] = self._further_places[further]
-        return codes
-
-    def _slots(self, keys: pl.Series) -> Indices:
-        hashes = keys.hash(self._seed).to_numpy()
-        return np.asarray(hashes >> np.uint64(64 - self._bits)).view(np.int64)
+def _places(keys: pl.Series, known: pl.Series) -> Indices:
+    """Each key's place among the known values, or `len(known)` for any other."""
+    if len(known) == 0 or len(keys) == 0:
+        return np.zeros(len(keys), np.uint32)
+    is_plain_text = keys.dtype == pl.String and not (keys.has_nulls() or known.has_nulls())
+    if not is_plain_text or len(known) > _ENUM_VALUES:
+        numbered = known.to_frame("key").with_row_index("code")
+        places = keys.to_frame("key").join(
+            numbered, on="key", how="left", nulls_equal=True, maintain_order="left"
+        )["code"]
+    elif len(keys) < _STREAMED_FROM:
+        places = keys.cast(pl.Enum(known), strict=False).to_physical()
+    else:
+        cast = pl.first().cast(pl.Enum(known), strict=False).to_physical()
+        places = keys.to_frame().lazy().select(cast).collect(engine="streaming")[:, 0]
+    if places.has_nulls():
+        places = places.cast(pl.UInt32).fill_null(len(known))
+    return places.to_numpy()

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from polars_ca import limits
+from polars_ca import kernel, limits
 from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector, filled_cells
+from polars_ca.kernel.twins import Cells
 from polars_ca.tabulate.encoding import inverse
-from polars_ca.tabulate.sparse_sums import Cells, summed_cells
 from polars_ca.threads import in_threads, slices
 
 _SMALL_TABLE = 250_000
@@ -50,10 +50,7 @@ class CellSums:
                 self._pending = len(self._cells[0][0])
                 self._merge_at = max(_PENDING_CELLS, 2 * self._pending)
             return
-        for piece in slices(len(rows), _CELLS_IN_CACHE):
-            cells = np.multiply(rows[piece], self._dense.shape[1], dtype=np.intp)
-            cells += cols[piece]
-            np.add.at(self._dense.reshape(-1), cells, 1.0 if values is None else values[piece])
+        kernel.loops.add_cells(self._dense, rows, cols, values)
 
     def total(self, row_place: Indices, col_place: Indices) -> Counts:
         """The sums, with each code moved to its place."""
@@ -82,7 +79,7 @@ class CellSums:
 
     def _merged(self, row_place: Indices, col_place: Indices) -> Sparse:
         cells, self._cells = self._cells, []
-        table = summed_cells(cells, row_place, col_place)
+        table = kernel.loops.summed_cells(cells, row_place, col_place)
         table.eliminate_zeros()
         limits.check_size("The table", table.nnz, limits.COLLECTED_CELLS, "cells", COLLECT_HINT)
         return table
