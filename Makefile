@@ -2,18 +2,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+KERNEL = hatch_build.py $(wildcard polars_ca/kernel/*.[ch])
 PYTEST_OPTIONS ?= -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-spark test-lowest test-install lint bench docs
+.PHONY: demo test test-spark test-lowest test-install test-kernel lint bench docs
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.core: pyproject.toml | $(BIN)/python
+$(VENV)/.core: pyproject.toml $(KERNEL) | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+$(VENV)/.with-%: pyproject.toml $(KERNEL) | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
 
@@ -35,6 +36,11 @@ test-lowest:
 
 test-install:
 	PYTHON=$(PYTHON) bash .ci/install-check
+
+# The kernel's tests under AddressSanitizer and UBSan, then the counting tests without the kernel.
+test-kernel: $(VENV)/.with-test
+	PYTHON=$(BIN)/python bash .ci/sanitize
+	POLARS_CA_NO_KERNEL=1 $(BIN)/python -m pytest $(PYTEST_OPTIONS) tests/core tests/tabulate tests/methods/ca tests/methods/mca
 
 lint: $(VENV)/.with-test $(VENV)/.with-lint
 	$(BIN)/ruff check .

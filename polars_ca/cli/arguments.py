@@ -4,6 +4,7 @@ import argparse
 from importlib import metadata
 from typing import Any, get_args
 
+from polars_ca import kernel
 from polars_ca.cli.command import NAMES, Command, section
 from polars_ca.cli.commands import COMMANDS
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent
@@ -19,7 +20,8 @@ def build_parser() -> argparse.ArgumentParser:
         + "\n\nFor a command's flags: polars-ca COMMAND --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=f"polars-ca {_version()}")
+    version = f"polars-ca {_version()} ({kernel.path_in_use()})"
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="name", metavar="COMMAND", required=True)
     for subcommand in COMMANDS.values():
         command = commands.add_parser(
