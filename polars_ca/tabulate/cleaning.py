@@ -16,7 +16,7 @@ from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.table import SIDES, Table
 from polars_ca.options import Side, one_or_many
 from polars_ca.tabulate.long import Tabulated
-from polars_ca.tabulate.margins import without_margins
+from polars_ca.tabulate.margins import may_hold_margins, without_margins
 
 Labels: TypeAlias = pl.Expr | Iterable[Any] | str | int
 
@@ -44,7 +44,7 @@ def clean(tabulated: Tabulated, roles: Roles | None = None) -> Tabulated:
     if roles is not None:
         table = with_roles(table, "row", roles.supplementary_rows, roles.subset_rows)
         table = with_roles(table, "column", roles.supplementary_cols, roles.subset_cols)
-    table, margins = without_margins(table)
+    table, margins = without_margins(table) if may_hold_margins(tabulated.recipe) else (table, [])
     table, empties = without_empty_points(table)
     table, skipped = _without_small_groups(table)
     dropped = margins + empties + skipped

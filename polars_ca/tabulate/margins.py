@@ -10,6 +10,7 @@ import polars as pl
 
 from polars_ca.arrays import Counts, Indices, Mask, Vector, column_sums, dense
 from polars_ca.findings import Finding
+from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import SIDES, Table, other
 from polars_ca.options import Side
 
@@ -29,6 +30,11 @@ _FEW_LABELS = 100
 _ROUNDING = 0.02  # at most, as a share of the total
 _SURELY_A_TOTAL = re.compile(rf"[\W_]*((?i:{_TOTALS}|{_BASES})[\W_]*|NET\b.*)")
 _NET = re.compile(r"[\W_]*((?i:net)[\W_]*|NET\b.*)")
+
+
+def may_hold_margins(recipe: Recipe) -> bool:
+    """Only a table of counts can. Among raw records, "net" and "all" are labels like any other."""
+    return recipe.margins == "auto" and (recipe.layout != "long" or recipe.count is not None)
 
 
 def without_margins(table: Table, pooled: Side | None = None) -> tuple[Table, list[Finding]]:

@@ -15,7 +15,7 @@ from polars_ca.findings import Finding
 from polars_ca.model.points import Points, labels_of
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
-from polars_ca.options import Aggregate, Nulls, check_option
+from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_some
 from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
 from polars_ca.tabulate.long import Tabulated, count_records
@@ -36,9 +36,11 @@ def count_wide(
     by: Columns | None,
     aggregate: Aggregate,
     nulls: Nulls,
+    margins: Margins = "auto",
 ) -> Tabulated:
     check_option("aggregate", aggregate, Aggregate)
     check_option("nulls", nulls, Nulls)
+    check_option("margins", margins, Margins)
     groups, labels = resolve(source, "by", by), resolve(source, "row", row)
     taken = {name_of(column) for column in (*groups, *labels)}
     chosen = () if columns is None else resolve_some(source, "columns", columns)
@@ -73,7 +75,17 @@ def count_wide(
     headers = replace(headers, keys=headers.keys.cast(pl.String).rename({column: COLUMN}))
     return Tabulated(
         replace(counted.table, columns=headers),
-        Recipe(labels, (), None, groups, aggregate, nulls, layout="wide"),
+        Recipe(
+            labels,
+            tuple(values),
+            None,
+            groups,
+            aggregate,
+            nulls,
+            layout="wide",
+            margins=margins,
+            chose_columns=bool(chosen),
+        ),
         findings + counted.findings,
     )
 
@@ -118,7 +130,10 @@ def _repeated_rows(keys: pl.DataFrame, aggregate: Aggregate) -> Iterable[Finding
         yield Finding("repeated_label", message, "row", tuple(labels))
 
 
-def count_matrix(matrix: Any, row_labels: Any, col_labels: Any) -> Tabulated:
+def count_matrix(
+    matrix: Any, row_labels: Any, col_labels: Any, margins: Margins = "auto"
+) -> Tabulated:
+    check_option("margins", margins, Margins)
     counts = _numbers(matrix)
     rows = _matrix_keys(ROW, row_labels, counts.shape[0])
     cols = _matrix_keys(COLUMN, col_labels, counts.shape[1])
@@ -132,7 +147,7 @@ def count_matrix(matrix: Any, row_labels: Any, col_labels: Any) -> Tabulated:
     if not isinstance(counts, np.ndarray):
         counts.sum_duplicates()
         counts.eliminate_zeros()
-    recipe = Recipe((), (), layout="matrix", matrix_rows=rows, matrix_cols=cols)
+    recipe = Recipe((), (), layout="matrix", matrix_rows=rows, matrix_cols=cols, margins=margins)
     return Tabulated(Table(best_layout(counts), Points.of(rows), Points.of(cols)), recipe, findings)
 
 

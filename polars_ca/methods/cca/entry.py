@@ -16,7 +16,7 @@ from polars_ca.methods.cca.fit import CCA
 from polars_ca.methods.cca.inputs.site_variables import SiteVariables
 from polars_ca.methods.cca.ordination import CanonicalOrdination
 from polars_ca.model.recipe import Column
-from polars_ca.options import Nulls, check_n_dims
+from polars_ca.options import Margins, Nulls, check_n_dims
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.cleaning import clean
 from polars_ca.tabulate.long import count_records, recipe_for
@@ -34,12 +34,13 @@ def cca(
     env: Any = None,
     n_dims: int | None = 5,
     nulls: Nulls = "drop",
+    margins: Margins = "auto",
 ) -> CCA:
     """Canonical correspondence analysis: axes that are linear combinations of site variables.
 
     Parameters
     ----------
-    data, row, col, count, nulls
+    data, row, col, count, nulls, margins
         Long records of sites (`row`) and species (`col`), as for `fit`.
     constraints
         Names, expressions or selectors. Numbers are gradients; text and Booleans are factors.
@@ -59,7 +60,7 @@ def cca(
     """
     check_n_dims(n_dims)
     source = source_of(data)
-    recipe = recipe_for(source, row, col, count, nulls=nulls)
+    recipe = recipe_for(source, row, col, count, nulls=nulls, margins=margins)
     variables = SiteVariables(source, env, recipe)
     conditions = variables.columns("condition", condition)
     if not (explaining := variables.columns("constraints", constraints)):

@@ -13,7 +13,7 @@ from polars_ca.methods.dca.algebra.axes import detrend, rare_species_weights, we
 from polars_ca.methods.dca.fit import DCA
 from polars_ca.methods.dca.ordination import DetrendedOrdination, unitless_axes
 from polars_ca.model.recipe import Column
-from polars_ca.options import Nulls, check_whole
+from polars_ca.options import Margins, Nulls, check_whole
 from polars_ca.results.diagnostics import suspects
 from polars_ca.results.fitting import labelled
 from polars_ca.tabulate.arguments import Columns
@@ -32,12 +32,13 @@ def dca(
     rescaling: int = 4,
     downweight: bool = False,
     nulls: Nulls = "drop",
+    margins: Margins = "auto",
 ) -> DCA:
     """Detrended correspondence analysis: four axes with no arch, in units of species turnover.
 
     Parameters
     ----------
-    data, row, col, count, nulls
+    data, row, col, count, nulls, margins
         Long records of sites (`row`) and species (`col`), as for `fit`.
     segments
         How many segments each axis is cut into, to detrend the later ones.
@@ -57,7 +58,8 @@ def dca(
     if not isinstance(downweight, bool | np.bool_):
         raise CAError(f"`downweight` must be True or False, not {downweight!r}.")
     source = source_of(data)
-    tabulated = clean(count_records(source, recipe_for(source, row, col, count, nulls=nulls)))
+    recipe = recipe_for(source, row, col, count, nulls=nulls, margins=margins)
+    tabulated = clean(count_records(source, recipe))
     table = tabulated.table
     counts, weights = table.counts, np.ones(len(table.columns))
     if downweight:
