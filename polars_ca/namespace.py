@@ -42,3 +42,13 @@ class CANamespace:
     discriminant = _method(discriminant)
     cca = _method(cca)
     dca = _method(dca)
+
+
+class _Unheld:
+    """Gives `df.ca` afresh. Polars would keep it on the frame, in a cycle that outlives both."""
+
+    def __get__(self, frame: pl.DataFrame | pl.LazyFrame | None, owner: type) -> Any:
+        return CANamespace if frame is None else CANamespace(frame)
+
+
+pl.DataFrame.ca = pl.LazyFrame.ca = _Unheld()  # type: ignore[attr-defined]

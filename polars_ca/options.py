@@ -12,6 +12,7 @@ RowSide = Literal["row"]
 """For fits that can place new rows only."""
 Nulls = Literal["drop", "label", "raise"]
 Aggregate = Literal["sum", "mean"]
+Margins = Literal["auto", "keep"]
 Scaling = Literal[
     "principal",
     "standard",

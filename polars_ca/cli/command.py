@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from polars_ca.fits.base import Fit
-from polars_ca.options import Nulls, Scaling
+from polars_ca.options import Margins, Nulls, Scaling
 
 FRAMES_OF_EVERY_FIT = (
     "summary",
@@ -93,6 +93,7 @@ def add_table(parser: argparse.ArgumentParser) -> None:
     add("--columns", **NAMES, help="the columns of a wide table to use (default: all numbers)")
     add("--wide", action="store_true", help="the table is wide, though its row labels repeat")
     add("--nulls", choices=get_args(Nulls), help="records with a blank label (default: drop)")
+    add("--margins", choices=get_args(Margins), help="keep: take no row or column for a total")
 
 
 def _dimension_count(text: str) -> int | None:

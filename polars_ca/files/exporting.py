@@ -13,6 +13,7 @@ from polars_ca.limits import check_size
 SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
 CELL_CHARACTERS = 32_767
+CELL_DIGITS = 15
 
 
 def without_formulas(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
@@ -73,6 +74,8 @@ def write_workbook(frames: Mapping[str, pl.DataFrame], path: Path) -> None:
 
 def _sheet_cells(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     cells = flattened(frame).with_columns(cs.temporal().cast(pl.String))
+    exact = cells.select(cs.integer() | cs.decimal())
+    cells = cells.with_columns(column.cast(pl.String) for column in exact if _is_long(column))
     longest = max(
         (text.str.len_chars().top_k(1).sum() for text in cells.select(cs.string())), default=0
     )
@@ -83,3 +86,9 @@ def _sheet_cells(name: str, frame: pl.DataFrame) -> pl.DataFrame:
     ):
         check_size(f"The sheet {name!r}", size, limit, unit, "choose --format csv or parquet.")
     return cells
+
+
+def _is_long(numbers: pl.Series) -> bool:
+    """Whether a spreadsheet would round any of these, and so merge two IDs."""
+    digits = numbers.cast(pl.String).str.replace(r"(\.[0-9]*?)0+$", "${1}")
+    return bool((digits.str.count_matches("[0-9]") > CELL_DIGITS).any())

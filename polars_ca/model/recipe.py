@@ -7,13 +7,17 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
-from polars_ca.options import Aggregate, Nulls
+from polars_ca.options import Aggregate, Margins, Nulls
 from polars_ca.stored import stored_as
 
 Column: TypeAlias = str | pl.Expr
 
 
-@stored_as("Recipe", "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols")
+@stored_as(
+    "Recipe",
+    "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols"
+    " margins chose_columns",
+)
 @dataclass(frozen=True, eq=False)
 class Recipe:
     row: tuple[Column, ...]
@@ -28,6 +32,9 @@ class Recipe:
     matrix_rows: pl.DataFrame | None = None
     matrix_cols: pl.DataFrame | None = None
     """A matrix's labels before anything was dropped: new matrices are matched by position."""
+    margins: Margins = "auto"
+    chose_columns: bool = False
+    """Whether a wide table's counts, which `col` lists, were chosen from among other columns."""
 
 
 def name_of(column: Column) -> str:

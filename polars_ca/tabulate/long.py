@@ -22,7 +22,7 @@ from polars_ca.findings import Finding
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
-from polars_ca.options import Aggregate, Nulls, check_option
+from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.progress import progress
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_one, resolve_some
 from polars_ca.tabulate.batches import rebatched
@@ -51,10 +51,12 @@ def recipe_for(
     by: Columns | None = None,
     aggregate: Aggregate = "sum",
     nulls: Nulls = "drop",
+    margins: Margins = "auto",
 ) -> Recipe:
     """Check the arguments that say how to read long records."""
     check_option("aggregate", aggregate, Aggregate)
     check_option("nulls", nulls, Nulls)
+    check_option("margins", margins, Margins)
     if aggregate == "mean" and count is None:
         raise CAError('`aggregate="mean"` has nothing to average.', "name the values in `count`.")
     rows, cols = resolve_some(source, "row", row), resolve_some(source, "col", col)
@@ -75,7 +77,9 @@ def recipe_for(
                 "`fit_table` takes a wide table, and `unpivot` makes it long. To use the "
                 "combinations of these numbers as labels, cast one to String.",
             )
-    return Recipe(rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls)
+    return Recipe(
+        rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls, margins=margins
+    )
 
 
 def count_records(source: Source, recipe: Recipe, *, keep_order: bool = False) -> Tabulated:

@@ -43,7 +43,7 @@ def _run(args: Namespace) -> Fit:
 
 def _constrained(args: Namespace) -> CCA:
     measures = [*args.constraints, *(args.condition or ())]
-    options = given(args, "constraints condition nulls") | {"n_dims": args.n_dims}
+    options = given(args, "constraints condition nulls margins") | {"n_dims": args.n_dims}
     if args.env is None and args.env_sheet is None:
         table = as_long(load_table(args, measures=measures), measures)
         return cca(table.data, table.row, table.col, table.count, **options)

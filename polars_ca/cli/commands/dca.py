@@ -18,7 +18,7 @@ def _add_flags(parser: ArgumentParser) -> None:
 
 def _run(args: Namespace) -> Fit:
     table = as_long(load_table(args))
-    options = given(args, "segments rescaling downweight nulls")
+    options = given(args, "segments rescaling downweight nulls margins")
     return dca(table.data, table.row, table.col, table.count, **options)
 
 

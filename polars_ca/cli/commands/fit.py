@@ -36,7 +36,7 @@ def _add_flags(parser: ArgumentParser) -> None:
 
 def _run(args: Namespace) -> Fit:
     table = load_table(args, groups=args.by or ())
-    options = given(args, "by aggregate nulls subset_rows subset_cols")
+    options = given(args, "by aggregate nulls margins subset_rows subset_cols")
     options |= given(args, "supplementary_rows supplementary_cols") | {"n_dims": args.n_dims}
     if isinstance(table, Wide):
         return fit_table(table.data, table.row, columns=table.columns, **options)

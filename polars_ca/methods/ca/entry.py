@@ -9,7 +9,7 @@ from polars_ca.findings import announce
 from polars_ca.methods.ca.fit import CA
 from polars_ca.methods.ca.ordination import from_cross_products
 from polars_ca.model.recipe import Column, Recipe
-from polars_ca.options import Aggregate, Nulls, check_n_dims
+from polars_ca.options import Aggregate, Margins, Nulls, check_n_dims
 from polars_ca.results.diagnostics import suspects
 from polars_ca.results.fitting import ordinate
 from polars_ca.tabulate.arguments import Columns
@@ -34,6 +34,7 @@ def fit(
     subset_rows: Labels | None = None,
     subset_cols: Labels | None = None,
     collect_rows: bool = True,
+    margins: Margins = "auto",
 ) -> CA:
     """Correspondence analysis of long records.
 
@@ -59,6 +60,9 @@ def fit(
         Analyse these alone, with the masses of the whole table.
     collect_rows
         `False` leaves the rows in the data's engine; `transform` scores them there.
+    margins
+        `"auto"` drops a row or column that is named like a total and adds up like one, with a
+        warning; `"keep"` never does. Records with no `count` hold no margins.
 
     Examples
     --------
@@ -68,7 +72,9 @@ def fit(
     """
     check_n_dims(n_dims)
     source = source_of(data)
-    recipe = recipe_for(source, row, col, count, by=by, aggregate=aggregate, nulls=nulls)
+    recipe = recipe_for(
+        source, row, col, count, by=by, aggregate=aggregate, nulls=nulls, margins=margins
+    )
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
     if not collect_rows:
         return _analysed_in_engine(source, recipe, roles, n_dims)
@@ -88,6 +94,7 @@ def fit_table(
     supplementary_cols: Labels = (),
     subset_rows: Labels | None = None,
     subset_cols: Labels | None = None,
+    margins: Margins = "auto",
 ) -> CA:
     """Correspondence analysis of a wide crosstab, whose order of rows and columns is kept.
 
@@ -99,7 +106,7 @@ def fit_table(
     [0.5, -0.5]
     """
     check_n_dims(n_dims)
-    counted = count_wide(source_of(data), row, columns, by, aggregate, nulls)
+    counted = count_wide(source_of(data), row, columns, by, aggregate, nulls, margins)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
     return _analysed(counted, roles, n_dims)
 
@@ -114,6 +121,7 @@ def fit_matrix(
     supplementary_cols: Labels = (),
     subset_rows: Labels | None = None,
     subset_cols: Labels | None = None,
+    margins: Margins = "auto",
 ) -> CA:
     """Correspondence analysis of a NumPy or SciPy sparse matrix. Labels default to 0, 1, 2…
 
@@ -122,7 +130,7 @@ def fit_matrix(
     """
     check_n_dims(n_dims)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
-    return _analysed(count_matrix(matrix, row_labels, col_labels), roles, n_dims)
+    return _analysed(count_matrix(matrix, row_labels, col_labels, margins), roles, n_dims)
 
 
 def _analysed(tabulated: Tabulated, roles: Roles, n_dims: int | None) -> CA:
