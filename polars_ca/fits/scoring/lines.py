@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,6 +12,17 @@ from polars_ca.model.recipe import Column, name_of
 from polars_ca.results.frames import dim_names
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
 from polars_ca.tabulate.sources import Source, selection, source_of
+
+
+class Inputs(NamedTuple):
+    """The columns that scoring reads, for a caller that has a file to parse."""
+
+    labels: Sequence[Column]
+    numbers: Sequence[Column]
+    optional_labels: Sequence[Column] = ()
+    optional_numbers: Sequence[Column] = ()
+    is_wide: bool = False
+    """Whether the other columns hold counts."""
 
 
 def has_columns(source: Source, *columns: Column) -> bool:

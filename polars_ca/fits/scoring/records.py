@@ -75,6 +75,11 @@ class RecordScorer:
         query = query.drop(added)
         return query if isinstance(data, pl.LazyFrame) else query.collect()  # type: ignore[no-any-return]
 
+    def inputs(self) -> lines.Inputs:
+        book = self.codebook
+        weights = () if book.weight is None else (book.weight,)
+        return lines.Inputs(book.variables, self.numbers, book.id, weights)
+
     def _at_once(self, source: Source) -> pl.DataFrame | None:
         placed, findings = self.place(source, self.codebook, self.numbers, None)
         announce(findings)

@@ -95,6 +95,13 @@ class TableScorer:
             return self._beside(data, source, self._fitted_places(data), names)
         return scorer._beside(data, source, scorer._scores(data, source), names)
 
+    def inputs(self) -> lines.Inputs:
+        recipe = self.recipe
+        if recipe.layout != "long":
+            return lines.Inputs((*recipe.by, *recipe.row), (), is_wide=True)
+        counts = () if recipe.count is None else (recipe.count,)
+        return lines.Inputs((*recipe.by, *recipe.row, *recipe.col), counts)
+
     @property
     def _own(self) -> tuple[Column, ...]:
         return self.recipe.row if self.side == "row" else self.recipe.col

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from polars_ca.findings import Finding, announce
+from polars_ca.fits.scoring.lines import Inputs
 from polars_ca.fits.scoring.tables import TableScorer, count_pooled
 from polars_ca.methods.cca.algebra.regression import Regression
 from polars_ca.methods.cca.inputs.site_variables import SiteVariables
@@ -39,6 +40,11 @@ class SiteScorer(TableScorer):
         sites = count_pooled(source, self.recipe, "column").table
         announce(unseen_levels(sites, self._terms(sites, source)))
         return True
+
+    def inputs(self) -> Inputs:
+        factors = [term.column for term in self.needed if term.levels]
+        gradients = [term.column for term in self.needed if not term.levels]
+        return super().inputs()._replace(optional_labels=factors, optional_numbers=gradients)
 
     def _terms(self, table: Table, source: Source) -> Terms:
         """Under `by`, a site has values for each day, unless `env` gives it one for all."""
