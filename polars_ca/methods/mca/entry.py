@@ -7,8 +7,9 @@ from typing import Any
 
 from polars_ca.errors import CAError
 from polars_ca.findings import announce
-from polars_ca.methods.mca.algebra import MCAMethod
+from polars_ca.methods.mca.algebra import MCAMethod, MCANulls
 from polars_ca.methods.mca.fit import MCA
+from polars_ca.methods.mca.inputs import expecting_gaps, with_gaps
 from polars_ca.methods.mca.ordination import fit_survey
 from polars_ca.model.answers import Codebook
 from polars_ca.model.recipe import Column, name_of
@@ -34,7 +35,7 @@ def mca(
     id: Columns | None = None,
     method: MCAMethod = "indicator",
     n_dims: int | None = 5,
-    nulls: Nulls = "label",
+    nulls: MCANulls = "label",
     supplementary: Columns = (),
     exclude: Mapping[str, Any] | None = None,
     pool_rare: float | None = None,
@@ -53,6 +54,7 @@ def mca(
         `indicator`, `burt`, `adjusted` (Greenacre), or `joint`, which is fitted in `n_dims`.
     nulls
         A missing answer is the category `(missing)`, drops its record, or is refused.
+        `impute` fills it from the record's other answers, by regularised iterative MCA.
     supplementary
         Variables that move nothing: numeric ones are correlated with the axes, others placed.
     exclude
@@ -68,7 +70,9 @@ def mca(
     """
     check_n_dims(n_dims)
     check_option("method", method, MCAMethod)
-    check_option("nulls", nulls, Nulls)
+    check_option("nulls", nulls, MCANulls)
+    impute = nulls == "impute"
+    reading: Nulls = "label" if nulls == "impute" else nulls
     source = source_of(data)
     weights, ids = resolve_one(source, "weight", weight), resolve(source, "id", id)
     extra = resolve(source, "supplementary", supplementary)
@@ -85,12 +89,15 @@ def mca(
         weight=weights,
         id=ids,
         extras=numeric,
-        nulls=nulls,
+        nulls=reading,
         n_checked=len(active),
     )
     announce(read.findings)
+    read = with_gaps(read, len(active)) if impute else read
     answers, levels, changes = categorize(read, len(active), exclude, pool_rare)
-    ordination, survey, suspect = fit_survey(answers, read.extras, method, n_dims)
+    ordination, survey, suspect = fit_survey(answers, read.extras, method, n_dims, impute=impute)
     announce([*changes, *suspect])
-    codebook = Codebook(active, weights, ids, nulls, levels)
+    codebook = Codebook(
+        active, weights, ids, reading, expecting_gaps(levels, answers) if impute else levels
+    )
     return MCA((*read.findings, *changes, *suspect), ordination, survey, answers, codebook)

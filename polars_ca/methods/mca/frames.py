@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix
-from polars_ca.methods.mca.ordination import Survey
+from polars_ca.methods.mca import gaps
+from polars_ca.methods.mca.ordination import Survey, record_cloud
 from polars_ca.model.answers import Answers
 from polars_ca.results import point_frames
 from polars_ca.results.eigenvalues import eigenvalues as plain_eigenvalues
@@ -44,7 +45,11 @@ def variables(ordination: Ordination, survey: Survey, answers: Answers) -> pl.Da
 
 def v_tests(ordination: Ordination, survey: Survey, answers: Answers, n: float) -> pl.DataFrame:
     """How far each category's mean lies from what a random draw of its size would give."""
-    share = answers.n_active * ordination.columns.mass
-    scale = np.sqrt((n - 1) * share / np.where(share < 1 - 1e-12, 1 - share, np.nan))
-    z = _in_record_deviations(ordination, survey, survey.category_means) * scale[:, None]
+    share, answered = answers.n_active * ordination.columns.mass, np.ones(1)
+    means = _in_record_deviations(ordination, survey, survey.category_means)
+    if survey.imputation is not None:
+        cloud = record_cloud(ordination, survey, answers, active=True)
+        share, answered, means = gaps.among_answers(answers, ordination.coordinates(cloud, "row"))
+    rest = np.where(share < 1 - 1e-12, 1 - share, np.nan)
+    z = means * np.sqrt(np.maximum(n * answered - 1, 0) * share / rest)[:, None]
     return point_frames.by_dimension(ordination, "column", lambda *_: z[answers.categories.shown])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -16,14 +16,19 @@ from polars_ca.arrays import (
     submatrix,
 )
 from polars_ca.core.analysis import spread
-from polars_ca.core.answers import burt_table, category_sums
+from polars_ca.core.answers import burt_table
 from polars_ca.core.profiles import Axes, project
+from polars_ca.core.scalings import divided_or_zero
 from polars_ca.errors import counted
 from polars_ca.findings import Finding
-from polars_ca.methods.mca.algebra import JOINT_ITERATIONS, BurtAnalysis, MCAMethod, analyse_burt
+from polars_ca.methods.mca import gaps
+from polars_ca.methods.mca.algebra import MCAMethod
+from polars_ca.methods.mca.algebra.burt import JOINT_ITERATIONS, BurtAnalysis, analyse_burt
+from polars_ca.methods.mca.algebra.imputation import Imputation
 from polars_ca.model.answers import Answers
 from polars_ca.model.points import Points
 from polars_ca.progress import progress
+from polars_ca.results import records
 from polars_ca.results.bootstrap import Replicates
 from polars_ca.results.diagnostics import UNIT
 from polars_ca.results.ordination import Cloud, Ordination, Spread
@@ -33,7 +38,7 @@ from polars_ca.stored import stored_as
 @stored_as(
     "Survey",
     "method record_spread category_means adjusted_values adjusted_total "
-    "all_adjusted_known numeric_names numeric_covariances",
+    "all_adjusted_known numeric_names numeric_covariances imputation",
 )
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -49,6 +54,7 @@ class Survey:
     numeric_names: tuple[str, ...]
     numeric_covariances: Matrix
     """Of each standardized numeric variable with the records' principal coordinates."""
+    imputation: Imputation | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,9 @@ class Categories:
 def solve_categories(
     burt: Counts, answers: Answers, method: MCAMethod, n_dims: int | None
 ) -> Categories:
-    points, totals = answers.categories, burt.diagonal()
+    points = answers.categories
+    # Every record has one answer in all to the first variable, if only in filled parts.
+    totals = burt @ (answers.variable == 0).astype(float)
     over = ~points.supplementary & (totals > 0)
     inside = points.active[over]
     active = best_layout(submatrix(burt, over, over))
@@ -75,7 +83,8 @@ def solve_categories(
     _, means, burt_distance = project(submatrix(burt, every, over), points.group, axes)
     covariance = (mass[:, None] * standard).T @ means[over]
     all_mass = totals / totals[over].sum()
-    chance = np.maximum(1 / (answers.n_active * np.where(totals > 0, all_mass, np.nan)) - 1, 0)
+    purity = burt.diagonal() / np.where(totals > 0, totals, np.nan)
+    chance = np.maximum(purity / (answers.n_active * all_mass) - 1, 0)
     record_spread = Spread(covariance, float(mass[inside] @ chance[over][inside]))
 
     # The corrections take out a variable's association with itself, and a supplementary one has
@@ -93,10 +102,20 @@ def solve_categories(
 
 
 def fit_survey(
-    answers: Answers, numeric: Sequence[pl.Series], method: MCAMethod, n_dims: int | None
+    answers: Answers,
+    numeric: Sequence[pl.Series],
+    method: MCAMethod,
+    n_dims: int | None,
+    *,
+    impute: bool = False,
 ) -> tuple[Ordination, Survey, list[Finding]]:
     """The ordination holds no records: they are placed on request."""
-    burt = burt_table(answers.codes, answers.sizes, answers.weights)
+    burt: Counts
+    if impute:
+        burt, imputation, findings = gaps.filled_burt(answers)
+    else:
+        burt = burt_table(answers.codes, answers.sizes, answers.weights)
+        imputation, findings = None, []
     categories = solve_categories(burt, answers, method, n_dims)
     solved, cloud = categories.solved, categories.cloud
     k = cloud.standard.shape[1]
@@ -107,12 +126,12 @@ def fit_survey(
         np.array([solved.total_inertia]),
         np.array([answers.record_weights.sum()]),
     )
-    findings = _solver_findings(solved, method)
+    findings += _solver_findings(solved, method)
     active = cloud.standard[~answers.categories.supplementary] / answers.n_active
     covariances = np.empty((len(numeric), k))
     for i, variable in enumerate(numeric):
         weighted = _standardized(variable, answers.record_weights, findings)
-        covariances[i] = category_sums(*answers.active_codes, weighted) @ active
+        covariances[i] = gaps.sums_by_category(answers, imputation, weighted) @ active
     survey = Survey(
         method,
         categories.record_spread,
@@ -122,6 +141,7 @@ def fit_survey(
         bool(solved.all_adjusted_known),
         tuple(variable.name for variable in numeric),
         covariances,
+        imputation,
     )
     return ordination, survey, findings
 
@@ -165,8 +185,26 @@ def _standardized(variable: pl.Series, weights: Vector, findings: list[Finding])
     return np.asarray(mass * offsets / np.sqrt(mass @ offsets**2))
 
 
+def record_cloud(
+    ordination: Ordination, survey: Survey, answers: Answers, *, active: bool
+) -> Cloud:
+    """Records on the fitted axes, with their gaps filled if the fit's were."""
+    cloud = records.record_cloud(
+        ordination, answers, ordination.n[0], survey.record_spread, active=active
+    )
+    if survey.imputation is None:
+        return cloud
+    axes = ordination.columns.take(~ordination.columns.points.supplementary).axes()
+    standard, distance = cloud.standard.copy(), cloud.squared_distance.copy()
+    for at, lines in survey.imputation.filled(*answers.active_codes):
+        _, principal, squared = project(lines, np.zeros(len(at), np.intp), axes)
+        standard[at] = divided_or_zero(principal, survey.record_spread.values)
+        distance[at] = np.where(squared < 1e-13, 0, squared)
+    return replace(cloud, standard=standard, squared_distance=distance)
+
+
 def resample_records(
-    ordination: Ordination, answers: Answers, method: MCAMethod, n: int, seed: int
+    ordination: Ordination, answers: Answers, survey: Survey, n: int, seed: int
 ) -> Replicates:
     """Records are drawn with their survey weights; a whole-number weight is that many records."""
     rng, weights, k = np.random.default_rng(seed), answers.record_weights, ordination.n_dims
@@ -180,9 +218,8 @@ def resample_records(
             else:
                 picks = rng.choice(np.flatnonzero(weights), np.count_nonzero(weights))
                 drawn = weights * np.bincount(picks, minlength=len(weights))
-            refit = solve_categories(
-                burt_table(answers.codes, answers.sizes, drawn), answers, method, k
-            )
+            burt = gaps.resampled_burt(answers, survey.imputation, drawn)
+            refit = solve_categories(burt, answers, survey.method, k)
             found = refit.cloud.standard.shape[1]
             values[i, :found] = refit.solved.singular_values[:found]
             points[i, :, :found] = refit.cloud.standard[shown] * values[i, :found]

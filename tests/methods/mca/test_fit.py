@@ -219,7 +219,7 @@ def test_an_identifier_is_refused_by_name_before_the_rest_is_read():
 
 def test_joint_analysis_says_when_it_does_not_settle():
     with (
-        patch("polars_ca.methods.mca.algebra.JOINT_ITERATIONS", 3),
+        patch("polars_ca.methods.mca.algebra.burt.JOINT_ITERATIONS", 3),
         pytest.warns(CAWarning, match="did not settle"),
     ):
         PANEL.ca.mca(ACTIVE, method="joint", n_dims=2)
