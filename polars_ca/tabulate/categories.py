@@ -32,6 +32,7 @@ class _Variable:
 
     levels: pl.Series
     answers: Indices
+    """Each record's level; the number of levels marks a gap."""
     labels: pl.Series
     is_excluded: Mask
     is_rare: Mask
@@ -53,7 +54,9 @@ class _Variable:
         return narrow(code, self.size)
 
     def codes(self) -> Indices:
-        return self.answers if self.is_own.all() else self.code_of_level.take(self.answers)
+        if self.is_own.all():
+            return self.answers
+        return narrow(np.append(self.code_of_level, self.size), self.size).take(self.answers)
 
     def categories(self, *, is_active: bool) -> pl.DataFrame:
         labels = self.labels.filter(self.is_own)
@@ -117,7 +120,7 @@ def _variable(
     is_excluded = labels.is_in(excluded).to_numpy()
     is_rare, is_empty = np.zeros((2, len(levels)), bool)
     if weights is not None or pool_rare is not None:
-        totals = np.bincount(answers, weights)
+        totals = np.bincount(answers, weights, len(levels))[: len(levels)]
         is_empty = totals == 0
         below = (totals < (pool_rare or 0) * totals.sum()) & ~is_empty & ~is_excluded
         if below.sum() > 1:  # a pool of one would only hide its name

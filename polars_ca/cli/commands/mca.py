@@ -15,9 +15,8 @@ from polars_ca.cli.command import (
 )
 from polars_ca.cli.tables import load_answers
 from polars_ca.fits.base import Fit
-from polars_ca.methods.mca.algebra import MCAMethod
+from polars_ca.methods.mca.algebra import MCAMethod, MCANulls
 from polars_ca.methods.mca.entry import mca
-from polars_ca.options import Nulls
 
 
 def _add_flags(parser: ArgumentParser) -> None:
@@ -27,7 +26,7 @@ def _add_flags(parser: ArgumentParser) -> None:
     add("--id", metavar="COLUMN", help="what identifies a record")
     add("--weight", metavar="COLUMN", help="the weight of each record")
     add("--method", choices=get_args(MCAMethod), help="default: indicator")
-    add("--nulls", choices=get_args(Nulls), help="blank answers (default: label)")
+    add("--nulls", choices=get_args(MCANulls), help="blank answers (default: label)")
     add("--pool-rare", type=float, metavar="SHARE", help="pool levels rarer than, say, 0.02")
     add(
         "--exclude",

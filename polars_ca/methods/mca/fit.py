@@ -15,10 +15,11 @@ from polars_ca.fits.scoring.records import Placed, RecordScorer
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
-from polars_ca.methods.mca.ordination import Survey, resample_records, same_records
+from polars_ca.methods.mca.algebra.imputation import Imputation
+from polars_ca.methods.mca.ordination import Survey, record_cloud, resample_records, same_records
 from polars_ca.model.answers import Answers, Codebook
 from polars_ca.options import RowSide, Scaling, Sides, check_option
-from polars_ca.results import bootstrap, inference, point_frames, records, sampling
+from polars_ca.results import bootstrap, inference, point_frames, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
@@ -46,15 +47,12 @@ class MCA(UnconstrainedFit):
     _codebook: Codebook
     _default_sides: ClassVar[Sides] = "column"
 
-    _stored_records = (*Fit._stored_records, Answers, Codebook, Survey)
+    _stored_records = (*Fit._stored_records, Answers, Codebook, Survey, Imputation)
 
     @cached_property
     def _with_records(self) -> Ordination:
-        ordination, spread = self._ordination, self._survey.record_spread
-        cloud = records.record_cloud(
-            ordination, self._answers, ordination.n[0], spread, active=True
-        )
-        return replace(ordination, rows=cloud)
+        cloud = record_cloud(self._ordination, self._survey, self._answers, active=True)
+        return replace(self._ordination, rows=cloud)
 
     def _with_points_of(self, side: Sides) -> Ordination:
         return self._ordination if side == "column" else self._with_records
@@ -150,9 +148,8 @@ class MCA(UnconstrainedFit):
         def place(source: Source, codebook: Codebook, _: object, is_fitted: bool | None) -> Placed:
             new, findings = recode(source, codebook, self._answers)
             active = same_records(new, self._answers) if is_fitted is None else is_fitted
-            ordination, spread = self._ordination, self._survey.record_spread
-            cloud = records.record_cloud(ordination, new, ordination.n[0], spread, active=active)
-            return point_frames.one_side(ordination, cloud, "row", scaling), findings
+            cloud = record_cloud(self._ordination, self._survey, new, active=active)
+            return point_frames.one_side(self._ordination, cloud, "row", scaling), findings
 
         return RecordScorer(self._codebook, self._answers.keys, place)
 
@@ -165,9 +162,7 @@ class MCA(UnconstrainedFit):
         ordination = self._ordination
         inference.require_principal_axes("`bootstrap()`", ordination)
         bootstrap.check_replicates(ordination, n, seed)
-        return Bootstrap(
-            {0: resample_records(ordination, self._answers, self._survey.method, n, seed)}
-        )
+        return Bootstrap({0: resample_records(ordination, self._answers, self._survey, n, seed)})
 
     def describe(self) -> pl.DataFrame:
         """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
