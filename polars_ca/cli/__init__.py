@@ -3,14 +3,16 @@
 import io
 import os
 import sys
-import warnings
+from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from polars_ca.cli.arguments import build_parser
 from polars_ca.cli.output import check_outputs, write_outputs
-from polars_ca.errors import CAError, CAWarning
+from polars_ca.errors import CAError
+from polars_ca.findings import Finding, heard_by
 
 __all__ = ["main"]
 
@@ -32,11 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", CAWarning)
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            check_outputs(args)
-            write_outputs(args.command.run(args), args)
+        _run(args)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -47,6 +45,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("error", _explanation(error))
         return 1
     return 0
+
+
+def _run(args: Namespace) -> None:
+    heard: dict[str, None] = {}
+
+    def hear(message: str) -> None:
+        if message not in heard:
+            heard[message] = None
+            _say("warning", message)
+
+    with heard_by(hear):
+        check_outputs(args)
+        fit = args.command.run(args)
+        # The reader has no fit to keep its warnings in, and a report outlives the terminal.
+        own = {finding.message for finding in fit._findings}
+        reading = [Finding("reading", message) for message in heard if message not in own]
+        write_outputs(replace(fit, _findings=(*reading, *fit._findings)), args)
 
 
 def _explanation(error: Exception) -> str:

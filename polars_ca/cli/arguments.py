@@ -36,7 +36,8 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument(
             "file",
             metavar="FILE",
-            help="CSV, TSV, Excel, Parquet, Arrow or JSON Lines; a quoted glob; - for a pipe",
+            help="CSV, TSV, Excel, SPSS, Stata, Parquet, Arrow or JSON Lines; a quoted glob; "
+            "- for a pipe",
         )
         subcommand.add_flags(command)
         _add_output(command, subcommand)
@@ -88,12 +89,22 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         help="between fields; 'tab' and 'space' name those",
     )
     add("--header-row", type=int, metavar="N", help="the line of the column names; 0 if none")
+    add("--header-lines", type=int, metavar="N", help="how many lines of headings there are")
+    add("--block", type=int, metavar="N", help="which crosstab, of several side by side or stacked")
     add("--last-row", type=int, metavar="N", help="the line of the last record")
     add("--decimal", choices=get_args(DecimalMark), metavar="MARK", help="the decimal mark: . or ,")
     add("--blanks", choices=get_args(Blanks), help="what blanks and dashes among numbers are")
     add("--percent", choices=get_args(Percent), help="whether 12%% is 0.12 or 12")
     add("--labels", **NAMES, help="columns that hold labels, however much they look like numbers")
     add("--numbers", **NAMES, help="columns that must hold numbers")
+    add("--split", **NAMES, help="columns whose cells list several answers")
+    add("--split-on", metavar="TEXT", help="what stands between those answers, such as ';'")
+    add(
+        "--questions",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="call columns such as Q5 by their question, where the file has it (default: yes)",
+    )
     add(
         "--merge-case",
         action=argparse.BooleanOptionalAction,

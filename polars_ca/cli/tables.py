@@ -12,9 +12,10 @@ from polars_ca.files.reading.entry import scan
 from polars_ca.files.reading.options import ReadOptions
 from polars_ca.findings import announce, warn
 from polars_ca.options import one_or_many
-from polars_ca.tabulate.odd_columns import odd_parts
+from polars_ca.tabulate.odd_columns import is_named_like_a_key, odd_parts
 
 _LONG_FLAGS = "If the table is long, name its columns: --row R --col C [--count N]."
+_YES, _NO = pl.lit("yes"), pl.lit("no")
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,13 @@ def read_options(
 ) -> ReadOptions:
     """The reading flags, and the roles that the other flags give to columns."""
     keywords = "sheet encoding separator header_row last_row decimal blanks percent merge_case"
+    keywords += " header_lines block split_on questions"
     return ReadOptions(
         **{keyword: getattr(args, keyword) for keyword in keywords.split()} | more,
         labels=[*labels, *(args.labels or ())],
         numbers=[*numbers, *(args.numbers or ())],
+        split=args.split or (),
+        single_answers=args.labels or (),
         integer_labels=True,
     )
 
@@ -53,8 +57,20 @@ def load_table(
     args: Namespace, groups: Sequence[str] = (), measures: Sequence[str] = ()
 ) -> Long | Wide:
     """The table, with the columns of its `groups` and the `measures` taken on its rows."""
-    if args.col is None and args.count is None:
-        return _load_wide(args, groups, measures)
+    if is_wide(args):
+        return load_wide(args, groups, measures)
+    return Long(
+        scan(args.file, long_options(args, groups, measures)), args.row, args.col, args.count
+    )
+
+
+def is_wide(args: Namespace) -> bool:
+    return args.col is None and args.count is None
+
+
+def long_options(
+    args: Namespace, groups: Sequence[str], measures: Sequence[str] = ()
+) -> ReadOptions:
     if not (args.row and args.col):
         raise CAError("A long table needs both --row and --col.")
     if args.wide or args.columns:
@@ -63,8 +79,7 @@ def load_table(
         )
     keys, counts = [*groups, *args.row, *args.col], [args.count] if args.count else []
     columns = [*keys, *counts, *measures]
-    options = read_options(args, keys, counts, columns=columns, measures=measures)
-    return Long(scan(args.file, options), args.row, args.col, args.count)
+    return read_options(args, keys, counts, columns=columns, measures=measures)
 
 
 def load_answers(
@@ -90,10 +105,28 @@ def load_answers(
         blanks=args.blanks or "null",
     )
     data = scan(args.file, options)
-    return data, args.variables or [name for name in data.collect_schema() if name not in others]
+    variables = args.variables or [name for name in data.collect_schema() if name not in others]
+    for name in (name for name in args.split or () if name in variables):
+        ticks = _yes_or_no(data, name)
+        at = variables.index(name)
+        data, variables = (
+            data.with_columns(**ticks),
+            [*variables[:at], *ticks, *variables[at + 1 :]],
+        )
+    return data, variables
 
 
-def _load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str]) -> Wide:
+def _yes_or_no(data: pl.LazyFrame, name: str) -> dict[str, pl.Expr]:
+    """A variable for each answer that a column of lists holds."""
+    lists = pl.nth(data.collect_schema().names().index(name))
+    answers = data.select(lists.explode(empty_as_null=False).drop_nulls().unique().sort()).collect()
+    return {
+        f"{name}: {answer}": pl.when(lists.list.contains(answer)).then(_YES).otherwise(_NO)
+        for answer in answers.to_series()
+    }
+
+
+def load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str] = ()) -> Wide:
     options = read_options(
         args, [*groups, *(args.row or ())], args.columns or (), measures=measures
     )
@@ -106,8 +139,9 @@ def _load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str]) 
     texts = [name for name in free if not _holds_counts(schema[name], name, args)]
     index = [name for name in schema.names()[:1] if name in free and _numbers_the_rows(data)]
     others = [name for name in texts if name not in index]
-    row = args.row or [_label_column(data, groups, others or texts, index, args.wide)]
-    columns = args.columns or [name for name in free if name not in {*texts, *index}]
+    first = [] if args.row else _leading_key(data, groups, free, others)
+    row = args.row or first or [_label_column(data, groups, others or texts, index, args.wide)]
+    columns = args.columns or [name for name in free if name not in {*texts, *index, *row}]
     if len(columns) < 2:
         raise CAError(
             f"A wide table needs two or more columns of numbers, but the columns of {args.file} "
@@ -125,6 +159,16 @@ def _load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str]) 
 
 def _holds_counts(dtype: pl.DataType, name: str, args: Namespace) -> bool:
     return (dtype.is_numeric() or dtype == pl.Boolean) and name not in (args.labels or ())
+
+
+def _leading_key(
+    data: pl.LazyFrame, groups: Sequence[str], free: Sequence[str], texts: Sequence[str]
+) -> list[str]:
+    """A first column called ID or the like, if any other text stands after the counts."""
+    later = [name for name in texts if name != free[0]]
+    if not later or not is_named_like_a_key(free[0]) or later != free[-len(later) :]:
+        return []
+    return [] if len(free) < len(later) + 3 or _repeats(data, [*groups, free[0]])[0] else [free[0]]
 
 
 def _label_column(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -15,17 +16,35 @@ from polars_ca.options import Side
 
 _FEWEST_NUMBERS = 3
 _FEWEST_ROWS_NUMBERED = 5
+_KEY_NAME = re.compile(
+    r"(?i)(^|[\W_])(id|code|key|nr|zip|postcode|fips)$|^(id|code)[\W_]|\w[\W_]+(no\.?|number)$"
+    r"|^(respondent|panell?ist|participant|consumer|assessor|subject)$|(?-i:[a-z]I[Dd])$"
+)
+_MEASURE_NAME = re.compile(r"(?i)(^|[\W_])(liking|score|rating|weight|age|year)$")
+
+
+def is_named_like_a_key(name: str) -> bool:
+    return _KEY_NAME.search(name) is not None
 
 
 def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]:
     """`counts` has the columns that were taken as counts, in the table's order."""
     values = np.nan_to_num(counts.cast(pl.Float64).to_numpy(), posinf=0, neginf=0)
+    no_counts = _beside_ticks(values) | _keys_and_measures(values, counts.columns)
     if len(values) >= _FEWEST_ROWS_NUMBERED and (np.diff(values[:, 0]) == 1).all():
+        no_counts[0] = False
         message = (
             f"{counts.columns[0]!r} goes up by one each row, like an index or a year, but was "
             "counted. If it is no count, name it in `row`, or the counts in `columns`."
         )
         yield Finding("row_numbers", message, "column", (counts.columns[0],))
+    if no_counts.any():
+        names = tuple(name for name, odd in zip(counts.columns, no_counts, strict=True) if odd)
+        message = (
+            f"Counted {first_few(names)}, which may be a respondent's number, a code or a score. "
+            "If so, name the counts in `columns` (--columns), and a respondent in `id` (--id)."
+        )
+        yield Finding("not_counts", message, "column", names)
     sides: dict[Side, tuple[Matrix, pl.DataFrame]] = {
         "column": (values.T, pl.Series(counts.columns).to_frame()),
         "row": (values, row_keys),
@@ -39,6 +58,37 @@ def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]
                 "that stands among the counts."
             )
             yield Finding("mixed_units", message, side, names)
+
+
+def _beside_ticks(values: Matrix) -> Mask:
+    """Among columns of 0 and 1, those that are seldom either. Their total is a margin."""
+    is_ticks = (values.max(axis=0, initial=0) == 1) & is_whole(values).all(axis=0)
+    others = ~is_ticks & values.any(axis=0)
+    odd = others & (2 * (values > 1).sum(axis=0) > len(values))
+    # Abundances are 0 or 1 for the rare species too, but then others lie in between.
+    if len(values) < _FEWEST_ROWS_NUMBERED or is_ticks.sum() < 2 or (others & ~odd).any():
+        return np.zeros(values.shape[1], bool)
+    return np.asarray(odd & (values != values[:, is_ticks].sum(axis=1)[:, None]).any(axis=0))
+
+
+def _keys_and_measures(values: Matrix, names: Sequence[str]) -> Mask:
+    """Columns at either end with a telling name and no zero, or a first that runs like a code."""
+    odd = np.zeros(len(names), bool)
+    if len(values) < 2 or len(names) < _FEWEST_NUMBERS:
+        return odd
+    for at in {0, 1, 2, len(names) - 2, len(names) - 1}:
+        is_named = is_named_like_a_key(names[at]) or _MEASURE_NAME.search(names[at]) is not None
+        odd[at] = is_named and (values[1:, at] > 0).all()
+    first = values[:, 0]
+    if len(first) >= _FEWEST_ROWS_NUMBERED and is_whole(first).all():
+        steps = np.diff(first)
+        in_order = (steps >= 0).all() and np.count_nonzero(steps) >= _FEWEST_NUMBERS
+        one_width = first.min() >= 100 and len(f"{first.min():.0f}") == len(f"{first.max():.0f}")
+        beyond_the_rest = first.min() > values[:, 1:].max()
+        odd[0] |= (
+            one_width and beyond_the_rest and (in_order or first.min() > 100 * values[:, 1:].max())
+        )
+    return odd
 
 
 def _in_another_unit(lines: Matrix) -> Mask:

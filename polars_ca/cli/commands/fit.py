@@ -1,6 +1,7 @@
 """`polars-ca fit`."""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import get_args
 
 from polars_ca.cli.command import (
@@ -17,7 +18,8 @@ from polars_ca.cli.command import (
     permutations_flag,
     section,
 )
-from polars_ca.cli.tables import Wide, load_table
+from polars_ca.cli.reading_once import fitted_in_one_pass
+from polars_ca.cli.tables import is_wide, load_wide, long_options
 from polars_ca.fits.base import Fit
 from polars_ca.methods.ca.entry import fit, fit_table
 from polars_ca.options import Aggregate
@@ -35,12 +37,13 @@ def _add_flags(parser: ArgumentParser) -> None:
 
 
 def _run(args: Namespace) -> Fit:
-    table = load_table(args, groups=args.by or ())
     options = given(args, "by aggregate nulls margins subset_rows subset_cols")
     options |= given(args, "supplementary_rows supplementary_cols") | {"n_dims": args.n_dims}
-    if isinstance(table, Wide):
+    if is_wide(args):
+        table = load_wide(args, groups=args.by or ())
         return fit_table(table.data, table.row, columns=table.columns, **options)
-    return fit(table.data, table.row, table.col, table.count, **options)
+    fitted = partial(fit, row=args.row, col=args.col, count=args.count, **options)
+    return fitted_in_one_pass(args.file, long_options(args, args.by or ()), fitted)
 
 
 COMMAND = Command(

@@ -1,5 +1,8 @@
 """Deciding which columns hold labels and which numbers, and giving each its type."""
 
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -10,8 +13,9 @@ from polars_ca.files.reading.label_columns import label_columns, twin_headings
 from polars_ca.files.reading.number_columns import number_columns
 from polars_ca.files.reading.numerals import is_number, is_word, with_readings
 from polars_ca.files.reading.options import ReadOptions
+from polars_ca.files.reading.questions import better_names
 from polars_ca.files.reading.raw_table import RawTable
-from polars_ca.files.reading.spelling import positions_of
+from polars_ca.files.reading.spelling import name_key, positions_of
 from polars_ca.files.reading.vocabulary import check_one_header, vocabulary
 
 Role = Literal["label", "number", "boolean"]
@@ -19,15 +23,18 @@ Role = Literal["label", "number", "boolean"]
 
 def with_types(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
     """The wanted columns, under their names and with their types."""
-    table = _respelled(table, options)
+    table = respelled(table, options)
     column_of = {name: str(position) for position, name in enumerate(table.names)}
     wanted = {column_of[name]: name for name in options.columns or table.names}
     schema = table.frame.collect_schema()
+    if levels := [c for c in table.columns_named(options.split) if not schema[c].is_nested()]:
+        table = replace(table, frame=table.frame.with_columns(pl.col(levels).cast(pl.String)))
+        schema = table.frame.collect_schema()
     texts = [column for column in wanted if schema[column] == pl.String]
     typed = _typed_texts(table, texts, options) if texts else {}
     columns = {name: typed.get(column, pl.col(column)) for column, name in wanted.items()}
     # As an integer, a label that is a constraint would be taken for an amount.
-    for name in set(options.labels) & set(columns):
+    for name in set(options.labels) & set(columns) - set(options.split):
         is_text = name in options.measures or not options.integer_labels
         dtype = schema[column_of[name]]
         if is_text and (dtype == pl.String or dtype.is_numeric()):
@@ -50,16 +57,30 @@ def _is_crosstab(n_labels: int, n_others: int, options: ReadOptions) -> bool:
     return n_labels == 1 and n_others > 1 if options.blanks is None else options.blanks == "zero"
 
 
-def _respelled(table: RawTable, options: ReadOptions) -> RawTable:
+def respelled(table: RawTable, options: ReadOptions) -> RawTable:
     """Columns that the caller names take the caller's spelling."""
     if both := sorted(set(options.labels) & set(options.numbers)):
         raise CAError(f"{first_few(both)} cannot hold both labels and numbers.")
-    asked = [*(options.columns or ()), *options.labels, *options.numbers, *options.measures]
+    if both := sorted(set(options.split) & set(options.numbers)):
+        raise CAError(f"{first_few(both)} cannot hold both lists of answers and numbers.")
+    asked = options.named
     spellings: dict[int, str] = {}
-    for name, position in zip(asked, positions_of(asked, table.names, table.name), strict=True):
+    for name, position in zip(asked, _positions(asked, table), strict=True):
         if spellings.setdefault(position, name) != name:
             raise CAError(f"{name!r} and {spellings[position]!r} are one column of {table.name}.")
-    return replace(table, names=[spellings.get(i, name) for i, name in enumerate(table.names)])
+    better = better_names(table.names, table.questions) if options.questions else {}
+    names = [spellings.get(i, better.get(name, name)) for i, name in enumerate(table.names)]
+    return replace(table, names=names)
+
+
+def _positions(asked: Sequence[str], table: RawTable) -> list[int]:
+    """A column answers to its name, or else to its question."""
+    texts = [*table.questions.items(), *better_names(table.names, table.questions).items()]
+    uses = Counter(name_key(text) for _, text in set(texts))
+    own = set(map(name_key, table.names))
+    aliases = {key: name for name, text in texts if uses[key := name_key(text)] == 1}
+    names = [name if name_key(name) in own else aliases.get(name_key(name), name) for name in asked]
+    return positions_of(names, table.names, table.name)
 
 
 def _typed_texts(table: RawTable, columns: list[str], options: ReadOptions) -> dict[str, pl.Expr]:
@@ -87,7 +108,9 @@ def _given_role(table: RawTable, column: str, options: ReadOptions) -> Role | No
     name = table.names[int(column)]
     if name in options.numbers:
         return "number"
-    if name in options.labels or table.typed or (table.row_names and column == "0"):
+    # A header that is written as a comment, like "#OTU ID", starts with the rows' names.
+    row_names = column == "0" and (table.row_names or re.match(r"(?i)#\w.*id$", name))
+    if name in options.labels or name in options.split or table.typed or row_names:
         return "label"
     return "label" if options.others_are_labels and name not in options.measures else None
 
@@ -95,9 +118,14 @@ def _given_role(table: RawTable, column: str, options: ReadOptions) -> Role | No
 def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, Role]:
     """Mostly numbers makes a column of numbers, so that a typing error in it is reported."""
     text, times = pl.col("text"), pl.col("times")
+    plain = is_number() & pl.col("flag").is_null()
+    is_figure = is_number() & (pl.col("column") != "0")
+    number = (plain | is_figure) if _is_flagged_crosstab(readings) else plain
+    # With no number beside them, stars are a rating or a tick.
+    stars = text.str.starts_with("*").fill_null(False) & ~number.any().over("column")
     tallies = readings.with_columns(
-        numbers=times * is_number(),
-        words=times * is_word(),
+        numbers=times * number,
+        words=times * (is_word() | (is_number() & ~number) | stars),
         # Leading zeros, and more digits than a count has, belong to codes.
         code=text.str.contains(r"^(0[0-9]+|[0-9]{19,})$"),
         boolean=text.str.contains("(?i)^(true|false)$"),
@@ -117,6 +145,16 @@ def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, R
     if first_is_mixed and "label" not in roles.values():
         roles["0"] = "label"
     return roles
+
+
+def _is_flagged_crosstab(readings: pl.DataFrame) -> bool:
+    """Whether "53 B" is a number with a flag, since labels such as "5 kg" look the same."""
+    flagged = is_number() & pl.col("flag").is_not_null()
+    figures = readings.filter(pl.col("column") != "0")
+    beside_plain = (is_number() & ~flagged).any().over("column") | pl.col("percent")
+    labels_differ = (readings.filter(pl.col("column") == "0")["times"] == 1).all()
+    is_flagged = figures.select((flagged & beside_plain).any() & ~is_word().any()).item()
+    return bool(labels_differ and is_flagged)
 
 
 def _as_boolean(column: str) -> pl.Expr:

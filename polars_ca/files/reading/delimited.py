@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from polars_ca.errors import CAError
-from polars_ca.files.reading.header import HEAD_ROWS, Row, looks_numeric
 from polars_ca.files.reading.raw_table import Origin
+from polars_ca.files.reading.rows import HEAD_ROWS, Row, looks_numeric
 
 # In a tie the earlier one wins: commas are common inside the fields of the other kinds.
 _SEPARATORS = "\t;|,"

@@ -11,7 +11,7 @@ from polars_ca.files.reading.column_types import with_types
 from polars_ca.files.reading.formats import open_table
 from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent, ReadOptions
-from polars_ca.files.reading.raw_table import stacked
+from polars_ca.files.reading.raw_table import RawTable, stacked
 
 
 def read(
@@ -29,8 +29,13 @@ def read(
     blanks: Blanks | None = None,
     percent: Percent | None = None,
     merge_case: bool | None = None,
+    header_lines: int | None = None,
+    block: int | None = None,
+    split: str | Sequence[str] = (),
+    split_on: str | None = None,
+    questions: bool = False,
 ) -> pl.DataFrame:
-    """Read a CSV, Excel, Parquet, Arrow or JSON Lines table into a clean frame.
+    """Read a CSV, Excel, SPSS, Stata, Parquet, Arrow or JSON Lines table into a clean frame.
 
     The encoding, separator, header and number format are found from the file. Whatever is skipped
     or guessed gives a `CAWarning`; what cannot be told gives a `CAError`. Both name the keyword
@@ -60,6 +65,14 @@ def read(
         Whether 12% is the "fraction" 0.12 (the default) or the "number" 12.
     merge_case
         Whether labels such as "Coke" and "coke" are one. By default they are not, with a warning.
+    header_lines
+        How many lines the header has, such as a survey's codes and then its questions.
+    block
+        Which of several crosstabs to read, side by side or stacked, counting from 1.
+    split, split_on
+        Columns whose cells list several answers, to read as Lists, and the text between answers.
+    questions
+        Whether columns with names like Q5 are called by their question, where the file has it.
 
     Examples
     --------
@@ -83,6 +96,12 @@ def read(
         blanks=blanks,
         percent=percent,
         merge_case=merge_case,
+        header_lines=header_lines,
+        block=block,
+        split=_listed(split),
+        split_on=split_on,
+        questions=questions,
+        single_answers=_listed(labels),
     )
     frame = scan(path, options)
     with _explained(path):
@@ -91,12 +110,22 @@ def read(
 
 def scan(path: str | os.PathLike[str], options: ReadOptions) -> pl.LazyFrame:
     """What `read` collects. Every cell has been checked, but a large file is not in memory."""
+    return typed(cells_of(path, options), options)
+
+
+def cells_of(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
+    """The first half of `scan`, for a caller that picks its columns from those of the file."""
     with _explained(path):
         tables = []
         for source in find_sources(path):
             with _explained(source.name):
                 tables.append(open_table(source, options))
-        return with_types(stacked(tables), options)
+        return stacked(tables)
+
+
+def typed(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
+    with _explained(table.name):
+        return with_types(table, options)
 
 
 def _listed(names: str | Sequence[str]) -> list[str]:

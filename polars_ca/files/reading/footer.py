@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from polars_ca.files.reading.header import Row, looks_numeric
+from polars_ca.files.reading.rows import Row, looks_numeric
 
 TAIL_ROWS = 100
 """How many filled rows are looked at to find the end of the data."""

@@ -3,6 +3,7 @@
 import glob
 import io
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -12,8 +13,10 @@ from polars_ca.files.reading import scanning
 from polars_ca.files.reading.decoding import decode
 from polars_ca.files.reading.delimited import find_separator, split_rows
 from polars_ca.files.reading.input_files import InputFile
+from polars_ca.files.reading.labelled import read_labelled
 from polars_ca.files.reading.layout import table_among
 from polars_ca.files.reading.options import ReadOptions, setting
+from polars_ca.files.reading.quoting import with_missing_marked
 from polars_ca.files.reading.raw_table import Origin, RawTable, numbered
 from polars_ca.files.reading.workbooks import sheet_rows
 
@@ -29,6 +32,9 @@ def open_table(source: InputFile, options: ReadOptions) -> RawTable:
         raise CAError(f"{source.name} is not a workbook.", f"leave out {setting('sheet')}.")
     if kind == "text":
         return _open_text(source, options)
+    if kind == "SPSS" or kind == "Stata":
+        records, questions = read_labelled(source, kind, options)
+        return replace(_typed(records.lazy(), source, options), questions=questions)
     if kind == "parquet":
         scan = pl.scan_parquet(source.content, glob=False, hive_partitioning=source.globbed)
     elif kind == "arrow":
@@ -39,7 +45,7 @@ def open_table(source: InputFile, options: ReadOptions) -> RawTable:
 
 
 def _typed(scan: pl.LazyFrame, source: InputFile, options: ReadOptions) -> RawTable:
-    for keyword in ("separator", "header_row", "last_row"):
+    for keyword in ("separator", "header_row", "last_row", "header_lines", "block"):
         if getattr(options, keyword) is not None:
             raise CAError(
                 f"{source.name} holds records with named fields, not rows of cells.",
@@ -62,7 +68,8 @@ def _open_text(source: InputFile, options: ReadOptions) -> RawTable:
         return _typed(records.lazy(), source, options)
     origin = Origin(source.name)
     separator = options.separator or find_separator(text, options.header_row)
-    return table_among(split_rows(text, separator, origin), origin, options, separator)
+    rows = split_rows(with_missing_marked(text), separator, origin)
+    return table_among(rows, origin, options, separator)
 
 
 def _scan_text(source: InputFile, options: ReadOptions) -> RawTable:

@@ -2,40 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 import polars as pl
 
 from polars_ca.errors import CAError, counted, first_few
-from polars_ca.files.reading.numerals import MISSING
-from polars_ca.files.reading.options import setting
+from polars_ca.files.reading.options import ReadOptions, setting
 from polars_ca.files.reading.raw_table import STORED, Origin
+from polars_ca.files.reading.rows import Row, is_word, looks_numeric, numeric_columns, stub_of
 from polars_ca.files.reading.spelling import tidied
+from polars_ca.files.reading.subheadings import count_subheadings, joined
 from polars_ca.findings import warn
 
-HEAD_ROWS = 200
-"""How many filled rows are looked at to find the header."""
-
-_NUMBER = re.compile(rf"{STORED}?[-+(]?[$€£¥]? ?[.,]?\d[\d.,'\s]*([eE][-+]?\d+)? ?[%$€£¥)]?")
 _COMMENT = re.compile(r"(#+|//) |```")
-
-
-class Row(NamedTuple):
-    """A row that is not blank, with the line on which it starts."""
-
-    line: int
-    cells: Sequence[str]
-
-    @property
-    def filled(self) -> dict[int, str]:
-        return {i: text for i, cell in enumerate(self.cells) if (text := cell.strip(" \t\xa0"))}
-
-    @property
-    def text(self) -> str:
-        return ", ".join(self.filled.values()).replace(STORED, "")[:80]
 
 
 @dataclass(frozen=True)
@@ -45,6 +26,9 @@ class Header:
     headings: Sequence[str]
     rows_taken: int
     titles: Sequence[Row] = ()
+    subheadings: Sequence[Row] = ()
+    """The rows under the first that were guessed to be headings too."""
+    questions: Mapping[str, str] = field(default_factory=dict)
 
     def announce(self, origin: Origin) -> None:
         if self.titles:
@@ -53,14 +37,18 @@ class Header:
                 f"header: {first_few([row.text for row in self.titles])}. "
                 f"To choose the header yourself, give {setting('header_row')}."
             )
+        if self.subheadings:
+            warn(
+                f"{origin.name}: took {counted(len(self.subheadings), origin.unit)} under the "
+                f"header as headings too: {first_few([row.text for row in self.subheadings])}. "
+                f"Confirm that with {setting('header_lines', len(self.subheadings) + 1)}, or give "
+                "1 if they are records."
+            )
 
 
-def looks_numeric(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
-
-
-def find_header(head: Sequence[Row], origin: Origin, header_row: int | None) -> Header:
-    """The header among the first rows; `header_row` is its line, or 0 if there is none."""
+def find_header(head: Sequence[Row], origin: Origin, options: ReadOptions) -> Header:
+    """The header among the first rows."""
+    header_row, n_lines = options.header_row, options.header_lines
     if not head:
         raise CAError(f"{origin.name} is empty.", "save or export the table again.")
     if header_row == 0:
@@ -68,10 +56,15 @@ def find_header(head: Sequence[Row], origin: Origin, header_row: int | None) -> 
     if header_row is not None and head[0].line != header_row:
         raise CAError(f"{origin.at(header_row)} is empty, so it cannot be the header.")
     index = 0 if header_row else _header_index(head, origin)
-    if index + 1 == len(head):
+    end = index + (n_lines or 1 + count_subheadings(head[index], head[index + 1 :]))
+    if end >= len(head):
         raise CAError(f"{origin.name} has a header but no data: {head[index].text!r}.")
     headings, titles = _headings(head[index]), head[:index]
-    if _omits_row_names(head[index], head[index + 1 :]):
+    questions = {}
+    if end > index + 1:
+        headings, texts = joined([_headings(row) for row in head[index:end]])
+        questions = {name: text for name, text in zip(headings, texts, strict=True) if text}
+    elif _omits_row_names(head[index], head[index + 1 :]):
         headings = ["", *headings]
     elif titles and _repeated(headings):
         headings, titles = _under_groups(headings, _headings(titles[-1])), titles[:-1]
@@ -80,7 +73,7 @@ def find_header(head: Sequence[Row], origin: Origin, header_row: int | None) -> 
             f"{origin.at(head[index].line)}: the header has {first_few(repeated)} more than once.",
             f"rename those columns or, if this is not the header, give {setting('header_row')}.",
         )
-    return Header(headings, index + 1, titles)
+    return Header(headings, end, titles, () if n_lines else head[index + 1 : end], questions)
 
 
 def _headings(row: Row) -> list[str]:
@@ -122,6 +115,8 @@ def _header_index(head: Sequence[Row], origin: Origin) -> int:
         cells, below = filled[index], filled[index + 1 :]
         if len(cells) < 2 or _COMMENT.match(row.text):
             continue
+        if _completes(row, head[index + 1 :]):
+            return index
         if _holds_data(cells, below):
             return _fullest_above(head[: index + 1], origin)
         stands_apart = head[index + 1].line > row.line + 1 and _heads_numbers(below[0], below[1:])
@@ -129,6 +124,19 @@ def _header_index(head: Sequence[Row], origin: Origin) -> int:
         if _omits_row_names(row, head[index + 1 :]) or (names_columns and not stands_apart):
             return index
     return max(range(len(head)), key=lambda index: len(filled[index]) > 1)
+
+
+def _completes(top: Row, below: Sequence[Row]) -> bool:
+    """Whether a row names columns that the headings under it leave blank, as a title does not."""
+    count = count_subheadings(top, below) if below[0].line <= top.line + 1 else 0
+    if not count:
+        return False
+    used = {position for row in below[count:] for position in row.filled}
+    gaps = used.intersection(top.filled).difference(*(row.filled for row in below[:count]))
+    if gaps == {min(used)}:
+        # A title stands over an empty corner too.
+        return bool(_repeated(_headings(below[0]))) and not stub_of(below[count:])
+    return bool(gaps)
 
 
 def _fullest_above(rows: Sequence[Row], origin: Origin) -> int:
@@ -150,29 +158,17 @@ def _covers(cells: dict[int, str], below: Sequence[dict[int, str]]) -> bool:
     return len(unnamed) <= len(used) // 5
 
 
-def _numeric_columns(rows: Sequence[dict[int, str]]) -> set[int]:
-    votes: Counter[int] = Counter()
-    for row in rows[:20]:
-        votes.update({i: 1 if looks_numeric(cell) else -1 for i, cell in row.items()})
-    return {position for position, vote in votes.items() if vote > 0}
-
-
-def _is_word(cell: str) -> bool:
-    has_letter = re.search(r"[^\W\d]", cell) is not None
-    return has_letter and not looks_numeric(cell) and not re.search(MISSING, cell)
-
-
 def _heads_numbers(cells: dict[int, str], below: Sequence[dict[int, str]]) -> bool:
     """Whether words stand over most columns of numbers, and the numbers start just below."""
-    numeric = _numeric_columns(below)
-    headed = [i for i in numeric if _is_word(cells.get(i, ""))]
-    return 2 * len(headed) > len(numeric) and bool(numeric & _numeric_columns(below[:1]))
+    numeric = numeric_columns(below)
+    headed = [i for i in numeric if is_word(cells.get(i, ""))]
+    return 2 * len(headed) > len(numeric) and bool(numeric & numeric_columns(below[:1]))
 
 
 def _holds_data(cells: dict[int, str], below: Sequence[dict[int, str]]) -> bool:
     """Numbers above numbers are data, unless they are years, a scale, or beside an empty corner."""
     corner = min(position for row in below for position in row)
-    above_numbers = [cells[i] for i in sorted(_numeric_columns(below) - {corner}) if i in cells]
+    above_numbers = [cells[i] for i in sorted(numeric_columns(below) - {corner}) if i in cells]
     numbers = [cell.lstrip(STORED) for cell in above_numbers if looks_numeric(cell)]
     words = [cell for cell in above_numbers if re.search(r"\w", cell) and not looks_numeric(cell)]
     if corner not in cells or not numbers or words:

@@ -13,7 +13,7 @@ from typing import IO, Literal
 
 from polars_ca.errors import CAError, first_few
 
-Format = Literal["text", "workbook", "parquet", "arrow", "arrow_stream"]
+Format = Literal["text", "workbook", "parquet", "arrow", "arrow_stream", "SPSS", "Stata"]
 
 IN_MEMORY_BYTES = 512 * 2**20
 """The most that is read whole: a pipe, a gzip file, a workbook, or text that cannot be scanned."""
@@ -24,12 +24,17 @@ _SIGNATURES: dict[bytes, Format] = {
     b"\xff\xff\xff\xff": "arrow_stream",
     b"PK\x03\x04": "workbook",
     b"\xd0\xcf\x11\xe0": "workbook",
+    b"$FL2": "SPSS",
+    b"$FL3": "SPSS",
+    b"<stata_dta>": "Stata",
+    # Before Stata 13: the format's version, the byte order, and a 1.
+    **{bytes([version, order, 1]): "Stata" for version in range(104, 116) for order in (1, 2)},
 }
 _FOREIGN = re.compile(
     rb"%PDF-|\x89PNG|\xff\xd8\xff|\x28\xb5\x2f\xfd|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|SQLite format"
-    rb"|\$FL[23]@|RD[XA]\d\n|\s*<(?i:!doctype|html|table|\?xml|stata_dta)"
+    rb"|RD[XA]\d\n|\s*<(?i:!doctype|html|table|\?xml)"
 )
-_FORMATS = "CSV, TSV, Excel, Parquet, Arrow or JSON Lines"
+_FORMATS = "CSV, TSV, Excel, SPSS, Stata, Parquet, Arrow or JSON Lines"
 
 
 @dataclass(frozen=True)

@@ -6,26 +6,68 @@ import polars as pl
 
 from polars_ca.errors import first_few
 from polars_ca.files.reading.options import ReadOptions, setting
-from polars_ca.files.reading.raw_table import RawTable
+from polars_ca.files.reading.raw_table import NO_VALUE, RawTable
+from polars_ca.files.reading.several_answers import answers_in, warn_if_several
 from polars_ca.files.reading.spelling import folded
 from polars_ca.files.reading.vocabulary import replacements
 from polars_ca.findings import warn
 
+WHOLE_LABEL = r"^(0|-?[1-9][0-9]{0,17})$"
+_ANSWERS = pl.List(pl.String)
+
 
 def label_columns(words: pl.DataFrame, table: RawTable, options: ReadOptions) -> dict[str, pl.Expr]:
     """An expression for each column of `words`."""
+    words = words.with_columns(text=pl.when(pl.col("raw") != NO_VALUE).then("text"))
+    is_split = pl.col("column").is_in(table.columns_named(options.split))
+    lists = words.filter(is_split).partition_by("column")
+    return {
+        **_single_labels(words.filter(~is_split), table, options),
+        **{part["column"][0]: _lists(part, table, options) for part in lists},
+    }
+
+
+def _lists(words: pl.DataFrame, table: RawTable, options: ReadOptions) -> pl.Expr:
+    """A blank cell is an empty list: nothing was ticked."""
+    filled = words.drop_nulls("text")
+    answers = pl.Series(answers_in(filled["text"].to_list(), options.split_on), dtype=_ANSWERS)
+    each = filled.with_columns(text=answers).explode("text", empty_as_null=False)
+    lists = (
+        _merged(each, table, options)
+        .group_by("raw")
+        .agg(pl.col("text").unique(maintain_order=True))
+    )
+    return pl.col(words["column"][0]).replace_strict(
+        lists["raw"], lists["text"], default=pl.lit([], _ANSWERS), return_dtype=_ANSWERS
+    )
+
+
+def _merged(words: pl.DataFrame, table: RawTable, options: ReadOptions) -> pl.DataFrame:
+    """With one spelling for each label if that is asked for, and otherwise a warning."""
     text = pl.col("text")
     twins = _twins(words) if options.merge_case is not False else None
     if twins is not None and options.merge_case:
         usual = twins.explode("spellings").select("column", "usual", text="spellings")
-        words = words.join(usual, on=["column", "text"], how="left")
+        words = words.join(usual, on=["column", "text"], how="left", maintain_order="left")
         words = words.with_columns(text=pl.coalesce("usual", text))
     elif twins is not None:
         for part in twins.partition_by("column"):
             name = table.names[int(part["column"][0])]
             _warn_of_twins(f"{table.name}, column {name!r}", part["spellings"].to_list())
+    return words
+
+
+def _single_labels(
+    words: pl.DataFrame, table: RawTable, options: ReadOptions
+) -> dict[str, pl.Expr]:
+    text = pl.col("text")
+    words = _merged(words, table, options)
+    for part in words.partition_by("column"):
+        name = table.names[int(part["column"][0])]
+        if name not in options.single_answers:
+            warn_if_several(part["text"], table.name, name)
     mended = replacements(words, "text")
-    whole = words.group_by("column").agg(text.str.contains(r"^(0|-?[1-9][0-9]{0,17})$").all())
+    whole = words.group_by("column").agg(text.str.contains(WHOLE_LABEL).all())
     given = table.names if options.others_are_labels else options.labels
     as_integers = table.columns_named(given) if options.integer_labels and not table.typed else []
     return {

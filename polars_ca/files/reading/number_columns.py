@@ -22,6 +22,7 @@ def number_columns(
     misfits = words.filter(is_number() & value.is_null())
     _refuse_words(misfits, table, options, f"is not a number with the decimal mark {mark!r}")
     _warn_of_currencies(words, table)
+    _warn_of_marks(words, table)
     is_count = ~pl.col("column").is_in(table.columns_named(options.measures))
     if options.percent is None:
         nonzero = words.filter(value.cast(pl.Float64) != 0)
@@ -71,6 +72,20 @@ def _warn_of_currencies(words: pl.DataFrame, table: RawTable) -> None:
             f"{table.name} mixes the currencies {first_few(currencies.to_list())}. "
             "The signs were dropped, and nothing was converted."
         )
+
+
+def _warn_of_marks(words: pl.DataFrame, table: RawTable) -> None:
+    outcomes = {
+        "letters or marks after a number were dropped": pl.col("flag").is_not_null() & is_number(),
+        "the sign for a withheld figure was read as missing, not as zero,": pl.col("withheld"),
+    }
+    for outcome, marked in outcomes.items():
+        if (cells := words.filter(marked)).height:
+            warn(
+                f"{table.cell(cells[PLACE][0], cells['column'][0])}: {outcome} "
+                f"in {counted(int(cells['times'].sum()), 'cell')}: "
+                f"{first_few(cells['text'].unique(maintain_order=True).to_list())}."
+            )
 
 
 def _check_percent_signs(numbers: pl.DataFrame, table: RawTable, one_unit: pl.Expr) -> None:

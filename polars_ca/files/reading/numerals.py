@@ -2,10 +2,18 @@
 
 import polars as pl
 
-from polars_ca.files.reading.raw_table import STORED
+from polars_ca.files.reading.raw_table import NO_VALUE, STORED
 
 _DASHES = r"^\p{Sc}? ?[-‐‑‒–—―−]{1,3} ?\p{Sc}?$"
 MISSING = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|<na>|\\N|\.{1,3})$"
+WITHHELD = r"^(\*{1,3}|:( ?[a-z]{1,3})?|…)$"
+"""How statistical offices and banner tables write a cell that they do not give."""
+FLAG = (
+    r"([0-9%])(?: ?[*†‡▲▼↑↓]+| ?[(\[][A-Za-z]{1,3}[)\]]|\s+[A-Za-z]{1,3}|\s+[A-Z][A-Z, ]*)$"
+    r"|(%)[A-Za-z]+$"
+)
+"""Letters of significance, or a footnote's mark. The groups hold the end of the number."""
+_MAGNITUDE = r"(?i)^(k|m|mn|mm|bn|mio|mrd|mln|tsd)$"
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
 
 
@@ -24,22 +32,30 @@ def _digits(body: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
 def with_readings(words: pl.DataFrame) -> pl.DataFrame:
     """Add each cell's readings, `point` and `comma`, and what else it shows."""
     text, body = pl.col("text"), pl.col("body")
+    has_currency = text.str.contains(f"[0-9] ?{_CURRENCY}$")
+    unflagged = pl.when(has_currency).then(text).otherwise(text.str.replace(FLAG, "$1$2"))
+    flag = text.str.strip_prefix(unflagged).str.strip_chars().replace("", None)
+    # 12 k is not 12. But K and M are letters like any other where more of them are in use.
+    words = words.with_columns(flag=flag, unflagged=unflagged)
+    is_magnitude = pl.col("flag").str.contains(_MAGNITUDE).all() & pl.col("flag").is_not_null()
+    plain = pl.when(is_magnitude).then(text).otherwise("unflagged")
     signed = (
-        text.str.normalize("NFKC")
+        plain.str.normalize("NFKC")
         .str.replace("^[−–]", "-")
         .str.replace(r"^\+", "")
         .str.replace(rf"^(-?){_CURRENCY} ?| ?(?:{_CURRENCY}|%)$", "$1")
         .str.replace(r"^\((.+)\)$|^([0-9.,]+)-$", "-$1$2")
         .str.replace(rf"^-{_CURRENCY} ?", "-")
     )
-    stored = pl.col("raw").str.starts_with(STORED)
+    stored = pl.col("raw").str.starts_with(STORED) & (pl.col("raw") != NO_VALUE)
     return words.with_columns(body=signed).with_columns(
         point=_digits(body, ".", ","),
         comma=pl.when(stored).then(body).otherwise(_digits(body, ",", ".")),
-        percent=text.str.contains("[%％]$"),
+        percent=plain.str.contains("[%％]$"),
         currency=text.str.extract(f"({_CURRENCY})"),
         dash=text.str.contains(_DASHES).fill_null(False),
-        missing=text.str.contains(MISSING).fill_null(False),
+        missing=text.str.contains(f"{WITHHELD}|{MISSING}").fill_null(False),
+        withheld=text.str.contains(WITHHELD).fill_null(False),
     )
 
 

@@ -28,6 +28,11 @@ class ReadOptions:
     blanks: Blanks | None = None
     percent: Percent | None = None
     merge_case: bool | None = None
+    header_lines: int | None = None
+    block: int | None = None
+    split: Sequence[str] = ()
+    split_on: str | None = None
+    questions: bool = False
     columns: Sequence[str] | None = None
     labels: Sequence[str] = ()
     numbers: Sequence[str] = ()
@@ -37,6 +42,12 @@ class ReadOptions:
     """Whether the columns that are not named above hold labels, whatever their cells."""
     integer_labels: bool = False
     """Given labels that are all whole numbers become integers, so that 2 sorts before 10."""
+    single_answers: Sequence[str] = ()
+    """Labels that the user vouches for: no warning says that they seem to list several."""
+
+    @property
+    def named(self) -> list[str]:
+        return [*(self.columns or ()), *self.labels, *self.numbers, *self.measures, *self.split]
 
     def __post_init__(self) -> None:
         for name, allowed in (("decimal", DecimalMark), ("blanks", Blanks), ("percent", Percent)):
@@ -44,6 +55,14 @@ class ReadOptions:
                 check_option(name, getattr(self, name), allowed)
         if self.header_row is not None:
             check_whole("header_row", self.header_row, lowest=0)
+        for name in ("header_lines", "block"):
+            if getattr(self, name) is not None:
+                check_whole(name, getattr(self, name))
+        if self.split_on is not None and not (self.split_on and self.split):
+            raise CAError(
+                f"{setting('split_on')} is the text between the answers in a cell.",
+                f"give it with the columns to split, as in {setting('split', 'Drinks')}.",
+            )
         if self.last_row is not None:
             check_whole("last_row", self.last_row, lowest=(self.header_row or 0) + 1)
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):

@@ -1,7 +1,7 @@
 """A file's cells under their column names, before any is taken for a label or a number."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -13,6 +13,9 @@ PLACE = "place"
 
 STORED = "\x1e"
 """Prefix of a cell that a workbook stores as a number, and whose point is thus a decimal point."""
+
+NO_VALUE = f"{STORED}NA"
+"""A cell that is known to be missing, even among labels."""
 
 _LINES_PER_FILE = 2**40
 
@@ -40,6 +43,8 @@ class RawTable:
     """The format has types of its own, so a column of text is text."""
     row_names: bool = False
     """The first column has no heading, as row labels often do not."""
+    questions: Mapping[str, str] = field(default_factory=dict)
+    """The longer text that the file gives for a column's name."""
 
     @property
     def name(self) -> str:
@@ -71,6 +76,8 @@ def stacked(tables: Sequence[RawTable]) -> RawTable:
     if len(tables) == 1:
         return first
     frames = [_aligned(table, first, number) for number, table in enumerate(tables)]
+    if all(table.typed for table in tables):
+        frames = _with_shared_levels(frames)
     return replace(
         first,
         frame=pl.concat(frames, how="vertical_relaxed"),
@@ -78,6 +85,17 @@ def stacked(tables: Sequence[RawTable]) -> RawTable:
         separator=first.separator if len({table.separator for table in tables}) == 1 else None,
         typed=all(table.typed for table in tables),
     )
+
+
+def _with_shared_levels(frames: Sequence[pl.LazyFrame]) -> list[pl.LazyFrame]:
+    """Two waves of a survey seldom use just the same value labels."""
+    levels: dict[str, dict[str, None]] = {}
+    for frame in frames:
+        for column, dtype in frame.collect_schema().items():
+            if isinstance(dtype, pl.Enum):
+                levels.setdefault(column, {}).update(dict.fromkeys(dtype.categories))
+    shared = [pl.col(c).cast(pl.String).cast(pl.Enum(list(found))) for c, found in levels.items()]
+    return [frame.with_columns(shared) for frame in frames]
 
 
 def _aligned(table: RawTable, first: RawTable, number: int) -> pl.LazyFrame:

@@ -1,18 +1,24 @@
 """Scanning a large delimited file lazily, once it is known to be regular."""
 
 import codecs
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Self
 
 import polars as pl
 
 from polars_ca.errors import CAError
 from polars_ca.files.reading.delimited import find_separator, split_rows
 from polars_ca.files.reading.footer import TAIL_ROWS, count_footer_rows
-from polars_ca.files.reading.header import HEAD_ROWS, find_header
+from polars_ca.files.reading.header import Header, find_header
 from polars_ca.files.reading.input_files import InputFile
 from polars_ca.files.reading.layout import column_names, rows_in_range
 from polars_ca.files.reading.options import ReadOptions
-from polars_ca.files.reading.raw_table import PLACE, Origin, RawTable, numbered
+from polars_ca.files.reading.quoting import quotes_its_text
+from polars_ca.files.reading.raw_table import NO_VALUE, PLACE, Origin, RawTable, numbered
+from polars_ca.files.reading.rows import HEAD_ROWS
 
 SCANNED_FROM_BYTES = 2**19
 """Smaller files are read whole."""
@@ -24,46 +30,101 @@ class IrregularFileError(Exception):
     """The file has to be read whole. The message completes "because…"."""
 
 
+@dataclass(frozen=True)
+class DelimitedFile:
+    """A file whose first and last lines show nothing against scanning it."""
+
+    source: InputFile
+    origin: Origin
+    separator: str
+    header: Header
+    first_line: int
+    quotes_its_text: bool
+
+    @classmethod
+    def of(cls, source: InputFile, options: ReadOptions) -> Self:
+        if options.last_row is not None or options.block is not None:
+            raise IrregularFileError("its last row or its block is given")
+        text = utf8_start(source, options.encoding)
+        separator = options.separator or find_separator(text, options.header_row)
+        if separator == " " or not separator.isascii() or f'{separator} "' in text:
+            raise IrregularFileError(
+                "its separators are spaces, have spaces after them or are not ASCII"
+            )
+        # Polars counts records, not lines, which differ if a cell holds a line break.
+        origin = Origin(source.name, "row")
+        try:
+            rows = rows_in_range(split_rows(text, separator, origin), options)
+            head = list(islice(rows, HEAD_ROWS))
+            header = find_header(head, origin, options)
+        except CAError as error:
+            raise IrregularFileError(f"its header is unclear ({error})") from None
+        if not all(header.headings[1:]) or len(header.headings) < 2:
+            raise IrregularFileError("a column has no heading")
+        _check_no_footer(source, separator, origin)
+        first_line = head[header.rows_taken].line
+        return cls(source, origin, separator, header, first_line, quotes_its_text(text))
+
+    def scan(self, integers: Sequence[str] = ()) -> pl.LazyFrame:
+        """The cells as text, in columns that are called by their position."""
+        columns = map(str, range(len(self.header.headings)))
+        return pl.scan_csv(
+            self.source.content,
+            has_header=False,
+            separator=self.separator,
+            skip_lines=self.first_line - 1,
+            schema={column: pl.Int64 if column in integers else pl.String for column in columns},
+            glob=False,
+        )
+
+    def unchecked_table(self) -> RawTable:
+        filled = pl.any_horizontal(pl.exclude(PLACE).str.strip_chars() != "")
+        return RawTable(
+            numbered(self.scan(), self.first_line).filter(filled),
+            column_names(self.header.headings),
+            [self.origin],
+            self.separator,
+            row_names=not self.header.headings[0],
+            questions=self.header.questions,
+        )
+
+    def check_every_row_is_full(self) -> None:
+        width = len(self.header.headings)
+        _check_every_row_is_full(self.source, self.separator, self.first_line, width)
+
+
+def is_large_csv(source: InputFile) -> bool:
+    is_text = source.size >= SCANNED_FROM_BYTES and source.format() == "text"
+    return is_text and not source.excerpt(0, 64).lstrip().startswith((b"{", b"[", b"\x1f\x8b"))
+
+
 def scan_delimited(source: InputFile, options: ReadOptions) -> RawTable:
     """A lazy scan that gives the same cells as reading the file whole."""
-    if options.last_row is not None:
-        raise IrregularFileError("its last row is given")
-    text = utf8_start(source, options.encoding)
-    separator = options.separator or find_separator(text, options.header_row)
-    if separator == " " or not separator.isascii() or f'{separator} "' in text:
-        raise IrregularFileError(
-            "its separators are spaces, have spaces after them or are not ASCII"
-        )
-    # Polars counts records, not lines, which differ if a cell holds a line break.
-    origin = Origin(source.name, "row")
-    try:
-        head = list(islice(rows_in_range(split_rows(text, separator, origin), options), HEAD_ROWS))
-        header = find_header(head, origin, options.header_row)
-    except CAError as error:
-        raise IrregularFileError(f"its header is unclear ({error})") from None
-    if not all(header.headings[1:]) or len(header.headings) < 2:
-        raise IrregularFileError("a column has no heading")
-    first_line = head[header.rows_taken].line
-    _check_no_footer(source, separator, origin)
-    _check_every_row_is_full(source, separator, first_line, len(header.headings))
-    scan = pl.scan_csv(
-        source.content,
-        has_header=False,
-        separator=separator,
-        skip_lines=first_line - 1,
-        infer_schema=False,
-        glob=False,
-    )
-    filled = pl.any_horizontal(pl.exclude(PLACE).str.strip_chars() != "")
-    frame = numbered(scan, first_line).filter(filled)
+    file = DelimitedFile.of(source, options)
+    file.check_every_row_is_full()
+    table = file.unchecked_table()
     try:
         # Polars stumbles over stray quotes that the other parsers take as they are.
-        frame.select(pl.len()).collect(engine="streaming")
+        table.frame.select(pl.len()).collect(engine="streaming")
     except pl.exceptions.PolarsError as error:
         raise IrregularFileError(f"it is not regular CSV ({error})".splitlines()[0]) from None
-    header.announce(origin)
-    names = column_names(header.headings)
-    return RawTable(frame, names, [origin], separator, row_names=not header.headings[0])
+    if file.quotes_its_text and _has_only_bare_na(source):
+        marked = table.frame.with_columns(pl.exclude(PLACE).replace("NA", NO_VALUE))
+        table = replace(table, frame=marked)
+    file.header.announce(file.origin)
+    return table
+
+
+def _has_only_bare_na(source: InputFile) -> bool:
+    """Polars does not say whether a cell was in quotes, so it cannot scan a file with both."""
+    bare = quoted = False
+    for start in range(0, source.size, _EXCERPT_BYTES):
+        block = source.excerpt(start, _EXCERPT_BYTES + 4)
+        quoted = quoted or b'"NA"' in block
+        bare = bare or re.search(rb"NA(?<=[\n,;\t|]NA)[\r\n,;\t|]", block) is not None
+    if bare and quoted:
+        raise IrregularFileError("NA is a label in some cells and a missing value in others")
+    return not quoted
 
 
 def utf8_start(source: InputFile, encoding: str | None) -> str:

@@ -23,8 +23,8 @@ def folded(label: pl.Expr) -> pl.Expr:
     return straight.str.replace_all(r"\s+", " ").str.replace(r'^"?(.+?)[."]?$', "$1")
 
 
-def _name_key(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", name).casefold())
+def name_key(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
 def positions_of(
@@ -34,10 +34,10 @@ def positions_of(
     exact = {name: position for position, name in enumerate(names)}
     loose: dict[str, list[str]] = {}
     for name in names:
-        loose.setdefault(_name_key(name), []).append(name)
+        loose.setdefault(name_key(name), []).append(name)
     positions = []
     for name in wanted:
-        matches = [name] if name in exact else loose.get(_name_key(str(name)), [])
+        matches = [name] if name in exact else loose.get(name_key(name), [])
         if not matches:
             raise CAError(f"{file}: {unknown_name(what, name, names)}")
         if len(matches) > 1:

@@ -14,7 +14,7 @@ from polars_ca.files.reading.raw_table import PLACE, RawTable
 from polars_ca.files.reading.spelling import tidied
 
 _WHOLE = r"^[1-9][0-9]{3,14}$"
-_FRACTION = r"^(0\.[0-9]+|[1-9][0-9]*\.([0-9]{1,2}|[0-9]{4,}))([eE][-+]?[0-9]+)?$"
+PLAIN_FRACTION = r"^(0\.[0-9]+|[1-9][0-9]*\.([0-9]{1,2}|[0-9]{4,}))([eE][-+]?[0-9]+)?$"
 
 
 def vocabulary(table: RawTable, columns: Sequence[str]) -> pl.DataFrame:
@@ -26,7 +26,7 @@ def vocabulary(table: RawTable, columns: Sequence[str]) -> pl.DataFrame:
     kind = (
         pl.when(raw.str.contains(_WHOLE))
         .then(pl.lit("1000"))
-        .when(raw.str.contains(_FRACTION))
+        .when(raw.str.contains(PLAIN_FRACTION))
         .then(pl.lit("0.5"))
         .otherwise(raw)
     )

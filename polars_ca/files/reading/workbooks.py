@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from polars_ca.errors import CAError, first_few
-from polars_ca.files.reading.header import Row
 from polars_ca.files.reading.input_files import InputFile, check_fits_memory
 from polars_ca.files.reading.options import setting
 from polars_ca.files.reading.raw_table import STORED, Origin
+from polars_ca.files.reading.rows import Row
 from polars_ca.files.reading.spelling import positions_of
 from polars_ca.findings import warn
 from polars_ca.limits import check_size
@@ -26,6 +26,8 @@ SHEET_CELLS = 50_000_000
 
 _SPAN = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 _UNCALCULATED = re.compile(rb'(?<!t="str")><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?(table|table-row|table-cell)((?:\s[^>]*)?)/?>")
+_ODS_REPEATS = re.compile(rb"""-repeated=["'](\d+)""")
 _ERROR_CELLS = {"NA": "#N/A", "Div0": "#DIV/0!", "Name": "#NAME?"}
 
 
@@ -53,6 +55,25 @@ def _inspect_archive(data: bytes, name: str) -> None:
         for part in archive.namelist():
             if part.startswith("xl/worksheets/") and part.endswith(".xml"):
                 _inspect_sheet(archive.read(part), name)
+            elif part == "content.xml":
+                _inspect_open_document(archive.read(part), name)
+
+
+def _inspect_open_document(xml: bytes, name: str) -> None:
+    """A few bytes can repeat a row a million times. Only repeats up to a filled cell take room."""
+    row = column = height = width = 0
+    for tag, attributes in _ODS_TAG.findall(xml):
+        repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
+        if tag == b"table":
+            row = height = width = 0
+        elif tag == b"table-row":
+            row, column = row + repeats, 0
+        else:
+            column += repeats
+            if b"value-type=" in attributes:
+                height, width = row, max(width, column)
+                hint = "delete the stray cells far from the table, or save as CSV."
+                check_size(f"A sheet of {name}", height * width, SHEET_CELLS, "cells", hint)
 
 
 def _inspect_sheet(xml: bytes, name: str) -> None:

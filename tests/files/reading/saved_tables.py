@@ -2,9 +2,13 @@
 
 import csv
 import io
+import zipfile
 
 import polars as pl
+import pytest
 import xlsxwriter
+
+whole_and_scanned = pytest.mark.parametrize("load", ["whole", "scanned"], indirect=True)
 
 WIDE = [
     ["brand", "Tasty", "Aesthetic", "Économique"],
@@ -52,6 +56,32 @@ def as_workbook(sheets, hidden=(), corner=(0, 0)):
                 sheet.hide()
             else:
                 sheet.activate()
+    return out.getvalue()
+
+
+def as_open_document(rows, stray=""):
+    def cell(value):
+        if isinstance(value, str):
+            kind = 'office:value-type="string"'
+        else:
+            kind = f'office:value-type="float" office:value="{value}"'
+        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{body}{stray}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
     return out.getvalue()
 
 

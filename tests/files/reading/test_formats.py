@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -16,6 +17,7 @@ from tests.files.reading.saved_tables import (
     LONG,
     WIDE,
     as_frame,
+    as_open_document,
     as_rows,
     as_text,
     as_workbook,
@@ -100,6 +102,24 @@ def test_a_sheet_with_a_far_stray_cell_is_refused_before_it_is_allocated(tmp_pat
     rows = [*WIDE, *[[]] * 5_000, [None] * 16_000 + ["x"]]
     with pytest.raises(CAError, match="the limit is 50,000,000"):
         read(saved(tmp_path, as_workbook({"Data": rows})))
+
+
+def test_an_old_excel_workbook_is_read():
+    with pytest.warns(CAWarning, match="above the header: 'Generated data'"):
+        assert as_rows(read(Path(__file__).with_name("wide.xls"))) == WIDE
+
+
+def test_an_open_document_is_read_unless_it_spans_too_many_cells(tmp_path):
+    def repeated(cell):
+        return (
+            '<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+            f'table:number-columns-repeated="1000" {cell}/></table:table-row>'
+        )
+
+    assert as_rows(read(saved(tmp_path, as_open_document(WIDE, repeated(""))))) == WIDE
+    vast = as_open_document(WIDE, repeated('office:value-type="float" office:value="1"'))
+    with pytest.raises(CAError, match="the limit is 50,000,000"):
+        read(saved(tmp_path, vast))
 
 
 def test_a_glob_matches_columns_by_name_and_names_the_file_at_fault(tmp_path):

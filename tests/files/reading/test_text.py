@@ -9,21 +9,10 @@ import polars as pl
 import pytest
 
 from polars_ca import CAError, CAWarning
-from polars_ca.files.reading import scanning
 from polars_ca.files.reading.entry import read
-from tests.files.reading.saved_tables import LONG, WIDE, as_rows, as_text, saved
+from tests.files.reading.saved_tables import LONG, WIDE, as_rows, as_text, saved, whole_and_scanned
 
 WIDE_CSV, LONG_CSV = as_text(WIDE), as_text(LONG)
-
-
-whole_and_scanned = pytest.mark.parametrize("load", ["whole", "scanned"], indirect=True)
-
-
-@pytest.fixture
-def load(request, tmp_path, monkeypatch):
-    if getattr(request, "param", None) == "scanned":
-        monkeypatch.setattr(scanning, "SCANNED_FROM_BYTES", 0)
-    return lambda content, **options: read(saved(tmp_path, content), **options)
 
 
 def grouped(thousands, ending=""):
