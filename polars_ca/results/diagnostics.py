@@ -13,6 +13,7 @@ from polars_ca.core.connectivity import blocks
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
 from polars_ca.model.table import SIDES, Table
+from polars_ca.options import Side
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 
@@ -23,12 +24,23 @@ UNIT = 1 - 1e-9
 _LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
 
 
-def suspects(ordination: Ordination, table: Table) -> list[Finding]:
+MOVED_MASS, MOVING_ROUNDS = 0.1, 50
+"""`outliers="supplementary"` sets no more than this share aside, in no more rounds than these."""
+
+_POOL = "Pool it with another, or filter it out."
+REMEDIES = {
+    "warn": 'Pass `outliers="supplementary"`, pool it with another, or filter it out.',
+    "supplementary": f'`outliers="supplementary"` stops at {MOVED_MASS:.0%} of the mass, at '
+    f"{MOVING_ROUNDS} rounds, and before too few points are left. {_POOL}",
+}
+
+
+def suspects(ordination: Ordination, table: Table, remedy: str = _POOL) -> list[Finding]:
     """`table` holds the points of `fit` or, if that has no rows, its columns' cross-products."""
     return [
         *independence(ordination, table),
         *_disconnection(ordination, table),
-        *outliers(ordination, table),
+        *outliers(ordination, table, remedy),
     ]
 
 
@@ -72,20 +84,22 @@ def _disconnection(ordination: Ordination, table: Table) -> Iterator[Finding]:
     yield replace(columns, message=message)
 
 
-def outliers(ordination: Ordination, table: Table) -> Iterator[Finding]:
-    values = ordination.kept_values
+def outlying(ordination: Ordination, side: Side) -> Mask:
+    """Whether each point is light and yet makes most of each leading dimension: (points, dims)."""
+    values, cloud = ordination.kept_values, ordination.cloud(side)
     leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < UNIT)
+    dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION
+    dominant &= ordination.of_points(leading, cloud)
+    return np.asarray(dominant & (cloud.points.active & (cloud.mass <= _LIGHT))[:, None])
+
+
+def outliers(ordination: Ordination, table: Table, remedy: str = _POOL) -> Iterator[Finding]:
     for side in SIDES:
-        cloud = ordination.cloud(side)
-        dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION
-        dominant &= ordination.of_points(leading, cloud)
-        dominant &= (cloud.points.active & (cloud.mass <= _LIGHT))[:, None]
-        if dominant.any():
+        if (dominant := outlying(ordination, side)).any():
             dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))
             message = (
                 f"One light {side} makes most of a dimension ({dims}): {{}}. The map shows that "
-                "outlier rather than the table. Pool it with another, filter it out or, in `fit`, "
-                "make it supplementary."
+                "outlier rather than the table. " + remedy
             )
             yield table.finding("outlier", side, np.asarray(dominant.any(axis=1)), message)
 

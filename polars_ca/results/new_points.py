@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices, Mask, filled_cells, from_cells
+from polars_ca.arrays import Counts, Indices, Mask, filled_cells, from_cells
 from polars_ca.core.profiles import project
 from polars_ca.errors import counted, first_few
 from polars_ca.findings import Finding
@@ -62,10 +63,16 @@ def _without_splits(
     return replace(new, groups=None).with_points(side, Points.of(keys)), np.ones(len(keys), bool)
 
 
-def place(ordination: Ordination, new: Table, side: Side) -> tuple[Cloud, list[Finding]]:
+def place(
+    ordination: Ordination,
+    new: Table,
+    side: Side,
+    refill: Callable[[Counts, Points, Cloud], Counts] | None = None,
+) -> tuple[Cloud, list[Finding]]:
     """The cloud of `new`'s points on that side, matched to the fit by their other side's keys.
 
     Its groups start with the fit's `by` keys. Any further keys only keep its points apart.
+    `refill` may change the counts of the new points over the fitted ones.
     """
     model, at, findings = matched(ordination, new, side)
     fitted = ordination.cloud(other(side))
@@ -74,8 +81,11 @@ def place(ordination: Ordination, new: Table, side: Side) -> tuple[Cloud, list[F
     i, j, values = filled_cells(new.facing(side))
     used = place_of[j] >= 0
     points = new.points(side)
-    counts = from_cells(i[used], place_of[j[used]], values[used], (len(points), int(over.sum())))
+    counts: Counts = from_cells(
+        i[used], place_of[j[used]], values[used], (len(points), int(over.sum()))
+    )
     homed = replace(points, group=np.maximum(model[points.group], 0))
+    counts = counts if refill is None else refill(counts, homed, fitted.take(over))
     cloud = ordination.placed(homed, *project(counts, homed.group, fitted.take(over).axes()))
 
     own = ordination.cloud(side)
