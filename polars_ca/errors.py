@@ -14,6 +14,14 @@ class CAError(ValueError):
         super().__init__(f"{message}\nHint: {hint}" if hint else message)
 
 
+class NoRecordsError(CAError):
+    """A file with nothing to fit. To a job that scores batches it is an empty batch."""
+
+    def __init__(self, message: str, hint: str | None = None, headings: Sequence[str] = ()) -> None:
+        super().__init__(message, hint)
+        self.headings = headings
+
+
 class CAWarning(UserWarning):
     """Something was dropped or is suspect. `fit.diagnostics()` lists the same findings."""
 

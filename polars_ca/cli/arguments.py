@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from polars_ca import kernel
 from polars_ca.cli.command import NAMES, Command, section
-from polars_ca.cli.commands import COMMANDS
+from polars_ca.cli.commands import COMMANDS, score
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent
 
 _SEPARATOR_NAMES = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -16,7 +16,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="polars-ca",
         description="Correspondence analysis of a table in a file.",
-        epilog=_examples(*COMMANDS.values())
+        epilog=_examples(*COMMANDS.values(), score.HELP)
         + "\n\nFor a command's flags: polars-ca COMMAND --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -24,26 +24,36 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="name", metavar="COMMAND", required=True)
     for subcommand in COMMANDS.values():
-        command = commands.add_parser(
-            subcommand.name,
-            help=subcommand.summary,
-            description=f"{subcommand.summary.capitalize()}.",
-            usage="%(prog)s FILE [flags]",
-            epilog=_examples(subcommand),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        command.add_argument(
-            "file",
-            metavar="FILE",
-            help="CSV, TSV, Excel, SPSS, Stata, Parquet, Arrow or JSON Lines; a quoted glob; "
-            "- for a pipe",
-        )
+        command = _add_command(commands, subcommand)
         subcommand.add_flags(command)
         _add_output(command, subcommand)
         _add_reading(command)
         command.set_defaults(command=subcommand)
+    command = _add_command(commands, score.HELP, takes_fit=True)
+    score.add_flags(command)
+    _add_reading(command)
     return parser
+
+
+def _add_command(commands: Any, about: Command | score.Help, *, takes_fit: bool = False) -> Any:
+    command = commands.add_parser(
+        about.name,
+        help=about.summary,
+        description=f"{about.summary.capitalize()}.",
+        usage=f"%(prog)s {'FIT ' * takes_fit}FILE [flags]",
+        epilog=_examples(about),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    if takes_fit:
+        command.add_argument("fit", metavar="FIT", help="a file that --save wrote")
+    command.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, Excel, SPSS, Stata, Parquet, Arrow or JSON Lines; a quoted glob; "
+        "- for a pipe",
+    )
+    return command
 
 
 def _version() -> str:
@@ -53,7 +63,7 @@ def _version() -> str:
         return "(not installed)"
 
 
-def _examples(*commands: Command) -> str:
+def _examples(*commands: Command | score.Help) -> str:
     lines = [f"  polars-ca {c.name} {example}" for c in commands for example in c.examples]
     return "\n".join(["examples:", *lines])
 

@@ -34,15 +34,19 @@ def check_outputs(args: Namespace) -> None:
     for path in singles:
         if path.is_dir() or not (path.parent.is_dir() or path.parent == folder):
             raise CAError(f"Cannot write {path}.", "give a file's name, in a folder that exists.")
-    taken = {
-        _path(match)
-        for name in filter(None, (args.file, getattr(args, "env", None)))
-        for match in (name, *glob.glob(name, recursive=True))  # noqa: PTH207
-    }
+    taken = files_named(args.file, getattr(args, "env", None))
     for path in (*singles, *dict.fromkeys(_frame_files(args).values())):
         if path in taken:
             raise CAError(f"{path} would be overwritten, but this run uses it.", "write elsewhere.")
         taken.add(path)
+
+
+def files_named(*patterns: str | None) -> set[Path]:
+    return {
+        _path(match)
+        for name in filter(None, patterns)
+        for match in (name, *glob.glob(name, recursive=True))  # noqa: PTH207
+    }
 
 
 def write_outputs(fit: Fit, args: Namespace) -> None:

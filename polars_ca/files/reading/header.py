@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import polars as pl
 
-from polars_ca.errors import CAError, counted, first_few
+from polars_ca.errors import CAError, NoRecordsError, counted, first_few
 from polars_ca.files.reading.options import ReadOptions, setting
 from polars_ca.files.reading.raw_table import STORED, Origin
 from polars_ca.files.reading.rows import Row, is_word, looks_numeric, numeric_columns, stub_of
@@ -50,7 +50,7 @@ def find_header(head: Sequence[Row], origin: Origin, options: ReadOptions) -> He
     """The header among the first rows."""
     header_row, n_lines = options.header_row, options.header_lines
     if not head:
-        raise CAError(f"{origin.name} is empty.", "save or export the table again.")
+        raise NoRecordsError(f"{origin.name} is empty.", "save or export the table again.")
     if header_row == 0:
         return Header([f"column_{i + 1}" for i in range(max(len(row.cells) for row in head))], 0)
     if header_row is not None and head[0].line != header_row:
@@ -58,7 +58,8 @@ def find_header(head: Sequence[Row], origin: Origin, options: ReadOptions) -> He
     index = 0 if header_row else _header_index(head, origin)
     end = index + (n_lines or 1 + count_subheadings(head[index], head[index + 1 :]))
     if end >= len(head):
-        raise CAError(f"{origin.name} has a header but no data: {head[index].text!r}.")
+        message = f"{origin.name} has a header but no data: {head[index].text!r}."
+        raise NoRecordsError(message, headings=_headings(head[index]))
     headings, titles = _headings(head[index]), head[:index]
     questions = {}
     if end > index + 1:

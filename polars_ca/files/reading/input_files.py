@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal
 
-from polars_ca.errors import CAError, first_few
+from polars_ca.errors import CAError, NoRecordsError, first_few
 
 Format = Literal["text", "workbook", "parquet", "arrow", "arrow_stream", "SPSS", "Stata"]
 
@@ -67,7 +67,7 @@ class InputFile:
         """Told by the first bytes, since exports often carry the wrong extension."""
         start = self.excerpt(0, 64)
         if not start:
-            raise CAError(f"{self.name} is empty.", "save or export the table again.")
+            raise NoRecordsError(f"{self.name} is empty.", "save or export the table again.")
         if _FOREIGN.match(start):
             raise CAError(
                 f"{self.name} is not in a format that can be read.",
