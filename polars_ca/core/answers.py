@@ -18,6 +18,7 @@ from polars_ca.arrays import Counts, Indices, Matrix, Sparse, Vector
 from polars_ca.threads import in_threads, slices
 
 _PACK_SIZE = 400
+_PAIRED_PACK_SIZE = 64  # the table of two such packs stays in the nearest cache
 _DENSE_CATEGORIES = 1_500
 _RECORDS_PER_CHUNK = 500_000
 _RECORDS_IN_CACHE = 16_384
@@ -46,8 +47,8 @@ class _Pack:
         return np.hstack([np.eye(r, r - 1)[d] for r, d in zip(self.radices, digits, strict=True)])
 
 
-def _packs(sizes: Indices, n_records: int) -> Iterator[_Pack]:
-    room = min(_PACK_SIZE, n_records**0.5)
+def _packs(sizes: Indices, n_records: int, largest: int) -> Iterator[_Pack]:
+    room = min(largest, n_records**0.5)
     firsts, radices = np.append(0, np.cumsum(sizes)), [int(size) + 1 for size in sizes]
     start = 0
     while start < len(sizes):
@@ -81,7 +82,7 @@ def burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Counts
     n_records, n_categories = codes.shape[1], int(sizes.sum())
     if n_categories > _DENSE_CATEGORIES:
         return _sparse_burt_table(codes, sizes, weights)
-    packs = list(_packs(sizes, n_records))
+    packs = list(_packs(sizes, n_records, _PAIRED_PACK_SIZE))
     pairs = list(combinations_with_replacement(packs, 2))
     burt = np.zeros((n_categories, n_categories))
     for chunk in slices(n_records, _RECORDS_PER_CHUNK):
@@ -123,7 +124,7 @@ def record_sums(codes: Indices, sizes: Indices, values: Matrix) -> Matrix:
     nothing = np.zeros((1, values.shape[1]))
     tables = [
         (pack, pack.unpacking @ own if len(pack.radices) > 1 else np.vstack([own, nothing]))
-        for pack in _packs(sizes, n_records)
+        for pack in _packs(sizes, n_records, _PACK_SIZE)
         for own in [values[pack.categories]]
     ]
 

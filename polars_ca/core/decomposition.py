@@ -1,6 +1,7 @@
 """The singular value decomposition under every method, by the solver that suits the shape."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeAlias
@@ -9,6 +10,7 @@ import numpy as np
 
 from polars_ca import limits
 from polars_ca.arrays import Matrix, Vector
+from polars_ca.core.blas import one_blas_thread
 from polars_ca.core.lanczos import NotConvergedError, leading_eigenvectors
 from polars_ca.core.orientation import orient, through_last_tie
 from polars_ca.core.residuals import Residuals, cross_product_operator, cross_products, row_blocks
@@ -22,6 +24,8 @@ ZERO = 1e-12
 
 _SVD_WORK = 3_000_000
 _UNTHREADED_BLAS_CELLS = 4_000  # LAPACK works through a stack of such tables on one core
+# Between these sizes BLAS starts threads that gain nothing, and on a busy machine wait for seconds.
+_BLAS_THREADS_FROM, _ONE_THREAD_WORK = 64, 100_000_000
 _CELLS_PER_THREAD = 50_000
 _GRAM_RANGE = 1e-6  # cross-products keep ten digits of eigenvalues down to this ratio
 _LANCZOS_DIMS = 600
@@ -74,11 +78,13 @@ def decompose(
     what = f"Keeping {k:,} dimensions of a {n_rows:,} × {n_cols:,} table"
     limits.check_size(what, k * (n_rows + n_cols), limits.DENSE_VALUES, "numbers", _FEWER_DIMS)
     solver = choose_solver(residuals.shape, k)
-    if solver == "svd":
-        whole = np.vstack(list(row_blocks(residuals)))
-        values, left, right = (part[0] for part in decompose_stack(whole[None], k))
-    else:
-        values, left, right = _by_short_side(residuals, k, rank, solver, unit_axes)
+    is_brief = short >= _BLAS_THREADS_FROM and n_rows * n_cols * short <= _ONE_THREAD_WORK
+    with one_blas_thread() if is_brief else nullcontext():
+        if solver == "svd":
+            whole = np.vstack(list(row_blocks(residuals)))
+            values, left, right = (part[0] for part in decompose_stack(whole[None], k))
+        else:
+            values, left, right = _by_short_side(residuals, k, rank, solver, unit_axes)
     values = values[:rank][values[:rank] > ZERO]
     known = values if short <= limits.ALL_EIGENVALUES_SIDE else values[:k]
     return Decomposition(known, left[:, : len(values)], right[:, : len(values)])

@@ -19,10 +19,10 @@ from polars_ca.threads import in_threads, slices, workers
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
 
-# A block stays in cache between its two products. Blocks follow the table, not the number of
-# cores, so that every machine adds up in the same order.
-_CELLS_PER_BLOCK = 750_000
+# Blocks follow the table, not the number of cores, so that every machine adds in the same order.
+_CELLS_PER_BLOCK = 1_500_000
 _DENSE_VALUES_PER_BLOCK = 2_000_000
+_VALUES_IN_CACHE = 250_000
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,25 @@ def standardized_residuals(counts: Counts, n: float, r: Vector, c: Vector) -> Re
 
 def dense_residuals(counts: Matrix, n: float | Vector, r: Vector, c: Vector) -> Matrix:
     """S for a table (rows, cols) or a stack (tables, rows, cols), with one allocation."""
-    residuals: Matrix = counts / (np.asarray(n)[..., None] * r)[..., None]
-    residuals -= c[..., None, :]
-    residuals *= np.sqrt(r)[..., None]
-    residuals /= np.sqrt(c)[..., None, :]
+    residuals, totals, root_c = (
+        np.empty_like(counts, float),
+        np.asarray(n)[..., None] * r,
+        np.sqrt(c),
+    )
+
+    def fill(rows: slice) -> None:
+        block = np.divide(
+            counts[..., rows, :], totals[..., rows, None], out=residuals[..., rows, :]
+        )
+        block -= c[..., None, :]
+        block *= np.sqrt(r[..., rows, None])
+        block /= root_c[..., None, :]
+
+    n_rows = counts.shape[-2]
+    is_by_rows = counts.ndim == 2 and counts.flags.c_contiguous
+    in_threads(
+        fill, slices(n_rows, 1 + (_VALUES_IN_CACHE // max(len(c), 1) if is_by_rows else n_rows))
+    )
     return residuals
 
 

@@ -57,4 +57,6 @@ def contributions(mass: Vector, principal: Matrix, axis_inertia: Matrix) -> Matr
 def squared_cosines(principal: Matrix, squared_distance: Vector) -> Matrix:
     """Each dimension's share of each point's squared distance; NaN at the centroid."""
     off_centre = np.where(squared_distance > ZERO**2, squared_distance, np.nan)
-    return np.minimum(principal**2 / off_centre[:, None], 1)
+    shares = np.square(principal)
+    shares /= off_centre[:, None]
+    return np.minimum(shares, 1, out=shares)

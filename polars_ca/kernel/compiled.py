@@ -20,8 +20,9 @@ from polars_ca.threads import in_threads, n_threads, slices
 
 _KEYS_PER_PIECE = 131_072
 _CELLS_PER_PIECE = 1_000_000
-_RECORDS_PER_OWN_CELL = 4
+_RECORDS_PER_OWN_CELL = 2
 """A thread gets a table of its own only if it has this many records for each cell of it."""
+_MOST_BANDS = 8  # each band's thread reads all the records
 
 
 class Keys(Protocol):
@@ -57,15 +58,20 @@ class LabelTable:
 
 
 def add_cells(table: Matrix, rows: Indices, cols: Indices, values: Vector | None) -> None:
-    n_shares = _n_shares(len(rows), table.size)
-    tables = [table, *(np.zeros_like(table) for _ in range(n_shares - 1))]
-    shares = _shares([(rows, cols, values)], n_shares)
+    """Threads share out the records of a small table, and the cells of a large one."""
+    shares = _shares([(rows, cols, values)], _n_shares(len(rows), table.size))
+    tables = [table, *(np.zeros_like(table) for _ in shares[1:])]
+    jobs = [(own, share, 0, table.size) for own, share in zip(tables, shares, strict=True)]
+    if len(jobs) == 1 and len(rows) > _KEYS_PER_PIECE:
+        bands = slices(table.size, table.size // min(n_threads(), _MOST_BANDS) + 1)
+        jobs = [(table, shares[0], band.start, band.stop) for band in bands]
 
-    def add(share: int) -> None:
-        for cells in shares[share]:
-            native.add_cells(tables[share], table.shape[1], *_typed(cells))
+    def add(job: tuple[Matrix, list[Cells], int, int]) -> None:
+        into, pieces, first, stop = job
+        for cells in pieces:
+            native.add_cells(into, table.shape[1], *_typed(cells), first, stop)
 
-    in_threads(add, range(n_shares))
+    in_threads(add, jobs)
     for own in tables[1:]:
         with np.errstate(over="ignore"):
             table += own
@@ -120,15 +126,15 @@ def _sorted_by_key(batches: list[Cells], place: Indices) -> tuple[Indices, Indic
 
     The sort is stable, whatever the number of threads. It empties `batches`.
     """
-    n = sum(len(keys) for keys, _, _ in batches)
+    n, n_keys = sum(len(keys) for keys, _, _ in batches), len(place)
     values = np.empty(n) if any(v is not None for _, _, v in batches) else None
-    shares = _shares(batches, _n_shares(n, len(place)))
+    shares = _shares(batches, _n_shares(n, n_keys))
     batches.clear()
-    items, counts = np.empty(n, np.uint32), np.zeros((len(shares), len(place)))
+    items, counts = np.empty(n, np.uint32), np.zeros((len(shares), n_keys))
 
     def count(share: int) -> None:
         for keys, _, _ in shares[share]:
-            native.add_cells(counts[share], len(place), None, _as(keys, np.uint32), None)
+            native.add_cells(counts[share], n_keys, None, _as(keys, np.uint32), None, 0, n_keys)
 
     def deal(share: int) -> None:
         into = () if values is None else (values,)
@@ -136,7 +142,7 @@ def _sorted_by_key(batches: list[Cells], place: Indices) -> tuple[Indices, Indic
             native.deal_items(*_typed(cells), free[share], items, *into)
 
     in_threads(count, range(len(shares)))
-    starts = np.zeros(len(place) + 1, np.int64)
+    starts = np.zeros(n_keys + 1, np.int64)
     starts[1:][place] = counts.sum(axis=0)
     starts = starts.cumsum()
     free = (starts[place] + counts.cumsum(axis=0) - counts).astype(np.uint64)

@@ -2,21 +2,28 @@
 
 #include "native.h"
 
-enum { AHEAD = 32, CELLS_IN_CACHE = 1 << 17 };
+enum { AHEAD = 32, BLOCK = 1024 };
 
 #define WITHOUT_GIL(statement) Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS
 
-/* table[rows[i], cols[i]] += values[i]. No `rows` means row 0, and no `values` means 1. */
-INLINE Status add(double *table, size_t size, size_t width, const uint32_t *rows,
-                  const uint32_t *cols, const double *values, size_t n) {
-    for (size_t i = 0; i < n; i++) {
-        if (rows && size > CELLS_IN_CACHE && i + AHEAD < n) {
-            uint64_t later = (uint64_t)rows[i + AHEAD] * width + cols[i + AHEAD];
-            PREFETCH(table + (later < size ? later : 0));
+/* table[rows[i], cols[i]] += values[i]. No `rows` means row 0, and no `values` means 1.
+ * Only cells from `first` up to `stop` are written, so that threads can share a large table. */
+static Status add(double *table, size_t size, size_t width, const uint32_t *rows,
+                  const uint32_t *cols, const double *values, size_t n, size_t first, size_t stop) {
+    uint64_t cells[BLOCK];
+    uint16_t from[BLOCK];
+    for (size_t start = 0; start < n; start += BLOCK) {
+        size_t n_own = 0;
+        for (size_t i = start; i < n && i < start + BLOCK; i++) {
+            uint64_t cell = (rows ? (uint64_t)rows[i] * width : 0) + cols[i];
+            if (cols[i] >= width || cell >= size) return MISFIT;
+            if (stop - first == size) table[cell] += values ? values[i] : 1;
+            else {
+                cells[n_own] = cell, from[n_own] = (uint16_t)(i - start);
+                n_own += cell - first < stop - first;
+            }
         }
-        uint64_t cell = (rows ? (uint64_t)rows[i] * width : 0) + cols[i];
-        if (cols[i] >= width || cell >= size) return MISFIT;
-        table[cell] += values ? values[i] : 1;
+        for (size_t i = 0; i < n_own; i++) table[cells[i]] += values ? values[start + from[i]] : 1;
     }
     return DONE;
 }
@@ -24,12 +31,14 @@ INLINE Status add(double *table, size_t size, size_t width, const uint32_t *rows
 static PyObject *add_cells(PyObject *module, PyObject *args) {
     Py_buffer b[4]; /* table, rows, cols, values */
     unsigned int width;
-    if (!PyArg_ParseTuple(args, "w*Iz*y*z*", b, &width, b + 1, b + 2, b + 3)) return NULL;
+    Py_ssize_t first, stop;
+    if (!PyArg_ParseTuple(args, "w*Iz*y*z*nn", b, &width, b + 1, b + 2, b + 3, &first, &stop))
+        return NULL;
     size_t n = LENGTH(b[2], uint32_t);
     Status status = MISFIT;
     if ((!b[1].buf || b[1].len == b[2].len) && (!b[3].buf || LENGTH(b[3], double) == n)) {
         WITHOUT_GIL(status = add(b[0].buf, LENGTH(b[0], double), width, b[1].buf, b[2].buf,
-                                 b[3].buf, n))
+                                 b[3].buf, n, (size_t)first, (size_t)stop))
     }
     return finish(status, n, b, 4);
 }

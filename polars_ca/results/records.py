@@ -24,7 +24,8 @@ def project_records(codes: Indices, sizes: Indices, axes: Axes) -> tuple[Matrix,
     )
     n_answers = np.where(sums[:, 0] > 0, sums[:, 0], np.nan)
     distance = (sums[:, 2] / n_answers - 2 * sums[:, 1]) / n_answers + axes.mass[axes.inside].sum()
-    principal = sums[:, 3:] / n_answers[:, None]
+    principal = sums[:, 3:]
+    principal /= n_answers[:, None]
     principal -= axes.centroid(1)
     return principal, np.where(distance < 1e-13, 0, distance)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +21,10 @@ from polars_ca.tabulate.batches import rebatched
 from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
 from polars_ca.tabulate.encoding import Encoder, inverse
 from polars_ca.tabulate.sources import Source
+from polars_ca.threads import Item, in_threads
 
 _POSITION = "position"
+_THREADED_FROM = 50_000
 
 
 @dataclass(frozen=True)
@@ -82,23 +84,24 @@ def read_records(
                 batch = (
                     batch if len(weights[-1]) == len(values) else batch.filter(~np.isnan(values))
                 )
-            for name, encoder in encoders.items():
-                answers = batch[name].fill_nan(None) if dtypes[name].is_float() else batch[name]
-                codes[name].append(narrow(encoder.encode(answers), len(encoder)))
+            columns = [(encoder, batch[name]) for name, encoder in encoders.items()]
+            for name, encoded in zip(encoders, _each(_encoded, columns, batch.height), strict=True):
+                codes[name].append(encoded)
                 if refuse_identifiers:
-                    _check_levels(user_name[name], len(encoder), n_read, final=False)
+                    _check_levels(user_name[name], len(encoders[name]), n_read, final=False)
             rest.append(batch[list(passed_on)])
             advance(whole.height)
     findings = checks.conclude()
     others = pl.concat(rest) if rest else pl.DataFrame(schema=passed_on)
 
-    levels, ordered = [], []
+    levels, unordered = [], []
     for name, encoder in encoders.items():
         if refuse_identifiers:
             _check_levels(user_name[name], len(encoder), n_read, final=True)
         place = narrow(encoder.ranks(), len(encoder))
         levels.append(encoder.values[inverse(place)].alias(user_name[name]))
-        ordered.append(np.concatenate([place[:0], *(place.take(part) for part in codes.pop(name))]))
+        unordered.append((place, codes.pop(name)))
+    ordered = _each(_in_places, unordered, n_read)
     keys = {user_name[name]: others[name] for name in names["id"]} or {INDEX: others[_POSITION]}
     return Records(
         levels,
@@ -108,6 +111,23 @@ def read_records(
         [others[name].alias(user_name[name]) for name in names["extra"]],
         findings,
     )
+
+
+def _each(job: Callable[[Item], Indices], variables: list[Item], n_records: int) -> list[Indices]:
+    return in_threads(job, variables) if n_records > _THREADED_FROM else [*map(job, variables)]
+
+
+def _encoded(variable: tuple[Encoder, pl.Series]) -> Indices:
+    encoder, answers = variable
+    codes = encoder.encode(answers.fill_nan(None) if answers.dtype.is_float() else answers)
+    return narrow(codes, len(encoder))
+
+
+def _in_places(variable: tuple[Indices, list[Indices]]) -> Indices:
+    place, parts = variable
+    codes = np.concatenate([place[:0], *(place.take(part) for part in parts)])
+    parts.clear()
+    return codes
 
 
 def narrow(codes: Indices, largest: int) -> Indices:

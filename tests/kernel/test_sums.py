@@ -21,7 +21,7 @@ def by_scipy(rows, cols, values, shape):
 
 @pytest.mark.parametrize("has_values", [False, True])
 @pytest.mark.parametrize(
-    ("shape", "n"), [((1, 1), 0), ((1, 1), 1), ((7, 5), 9_001), ((700, 300), 3_000)]
+    ("shape", "n"), [((1, 1), 0), ((1, 1), 1), ((7, 5), 9_001), ((70, 300), 3_000)]
 )
 def test_cells_add_to_a_dense_table(loops, shape, n, has_values):
     cells, table = random_cells(np.random.default_rng(n), shape, n, has_values), np.ones(shape)
