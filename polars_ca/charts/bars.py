@@ -18,13 +18,11 @@ from polars_ca.charts.frames import (
     with_point_keys,
     with_series,
 )
+from polars_ca.charts.layout import resizing
 from polars_ca.charts.layout.text import FONT
 from polars_ca.charts.options import ChartOptions, check_options
+from polars_ca.charts.palette import PALETTE, TEXT, check_some_named, painted
 from polars_ca.charts.style import (
-    BLUE,
-    INK,
-    ORANGE,
-    PALETTE,
     axis,
     category_axis,
     drawn,
@@ -38,9 +36,10 @@ from polars_ca.options import Sides, check_option, check_whole
 
 _WIDTH = 460
 _BAR = 18
+_FIGURE_WIDTH = 28
 _DASHED: dict[str, Any] = {
     "strokeDash": [5, 3],
-    "color": INK,
+    "color": TEXT,
     "strokeWidth": 1,
     "style": "ca-reference",
 }
@@ -77,29 +76,42 @@ def scree(
     notes = (
         [f"The first {top} of {len(shares):,} dimensions are shown."] if len(shares) > top else []
     )
-    shares = shares.head(top)
+    shares = shares.head(top).with_row_index("place")
 
     width = options.get("width", max(360, 36 * len(shares)))
-    x = alt.X("dim:O", axis=axis("Dimension", labelAngle=0, ticks=False, labelPadding=6))
+    x = alt.X(
+        "dim:O",
+        axis=axis("Dimension", labelAngle=0, labelOverlap=True, ticks=False, labelPadding=6),
+    )
     percent = axis("Share of inertia", format="~%", grid=True, gridOpacity=0.5, tickCount=5)
     scale = alt.Scale(domain=[0, min(1.0, 1.1 * shares["total"].to_numpy().max())], nice=True)
     tips = [tooltip("dim", "Dimension"), tooltip("share", "Share", ".1%")]
     base = drawn(shares).encode(x=x, tooltip=[*tips, tooltip("total", "Cumulative", ".1%")])
+    colors = painted(["share", "total"], options.get("colors"))
+    check_some_named(options.get("colors"), colors)
+    # Where the bars are too narrow for a figure each, every second or third has one.
+    every = f"ceil({_FIGURE_WIDTH * len(shares)} / {resizing.size(0, width)})"
+    crowded = {"test": f"(datum.place % {every}) > 0", "value": 0}
+    figure = alt.Text("total:Q", format=".0%" if shares["total"][0] >= 0.05 else ".1%")
     layers = [
-        base.mark_bar(color=BLUE, style="ca-bar").encode(
+        base.mark_bar(color=colors["share"], style="ca-bar").encode(
             alt.Y("share:Q", axis=percent, scale=scale)
         ),
-        base.mark_line(color=ORANGE, strokeWidth=1.5).encode(y="total:Q"),
-        base.mark_circle(color=ORANGE, opacity=1, size=36).encode(y="total:Q"),
+        base.mark_line(color=colors["total"], strokeWidth=1.5, style="ca-total").encode(
+            y="total:Q"
+        ),
+        base.mark_circle(color=colors["total"], opacity=1, size=36, style="ca-total").encode(
+            y="total:Q"
+        ),
+        base.mark_text(dx=-4, dy=-12, font=FONT, fontSize=10, color=TEXT, style="ca-value").encode(
+            y="total:Q", text=figure, opacity={"condition": crowded}
+        ),
     ]
-    if width >= 30 * len(shares):
-        running = base.mark_text(dx=-9, dy=-11, font=FONT, fontSize=10, color=INK, style="ca-value")
-        digits = ".0%" if shares["total"][0] >= 0.05 else ".1%"
-        layers.append(running.encode(y="total:Q", text=alt.Text("total:Q", format=digits)))
     reading = "Bars are shares; the line is their running total."
     if rank is not None:
         average = drawn(pl.DataFrame({"share": [1 / rank]}))
-        layers.append(average.mark_rule(**_DASHED).encode(y="share:Q"))
+        across = {"x": alt.value(0), "x2": alt.value("width")}
+        layers.append(average.mark_rule(**_DASHED).encode(y="share:Q", **across))
         reading += f" Dashed: the average dimension, {1 / rank:.1%}."
     chart = layered(layers, width, options.get("height", 300))
     return headed(chart, options, "Inertia by dimension", reading, notes, width)
@@ -131,7 +143,9 @@ def contributions(
     values = _by_dimension(frame, "contribution", [dim], side).filter(~pl.col("supplementary"))
     values = values.with_columns(equal=pl.col("value").mean().over("side"))
     shown, notes = _leading(values, top)
-    colors = {name: color for name, (color, _) in series_looks(values).items()}
+    looks = series_looks(values, options.get("colors"))
+    check_some_named(options.get("colors"), [*looks, *values["side"].unique()])
+    colors = {name: color for name, (color, _) in looks.items()}
     colors = {name: color for name, color in colors.items() if name in shown["series"]}
     color = alt.Color(
         "series:N",
@@ -179,14 +193,18 @@ def cos2(
     stacks = values.join(shown.select(*POINT_KEYS, "line"), on=POINT_KEYS, maintain_order="left")
     stacks = stacks.with_columns(part=pl.format("Dimension {}", "dim"))
     parts = [f"Dimension {dim}" for dim in chosen]
-    shades = [BLUE, PALETTE[5], "#a9a9a9", "#c8c8c8", "#e0e0e0"]
-    scale = lookup(parts, shades if len(parts) <= 5 else PALETTE)
+    shades = [PALETTE[0], PALETTE[5], "#a9a9a9", "#c8c8c8", "#e0e0e0"]
+    colors = painted(parts, options.get("colors"), shades if len(parts) <= 5 else None)
+    check_some_named(options.get("colors"), parts)
+    scale = lookup(parts, colors.values())
     tips = [tooltip("name", "Point"), tooltip("part", "On"), tooltip("value", "cos²", ".1%")]
     bars = _bars(stacks, "cos²", alt.Scale(domain=[0, 1]), lines=shown).encode(
-        color=alt.Color("part:N", scale=scale, legend=legend(None, orient="top", columns=5)),
+        color=alt.Color(
+            "part:N", scale=scale, legend=legend(None, orient="top" if len(parts) <= 5 else "right")
+        ),
         tooltip=tips,
     )
-    reading = "Where the blue is short, the map of those dimensions says little about the point."
+    reading = "Where the first two parts are short, their map says little about the point."
     return _finished([bars], shown, options, "How well each point is shown", reading, notes)
 
 

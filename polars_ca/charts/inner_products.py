@@ -12,11 +12,12 @@ from polars_ca.arrays import Matrix
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import POINT_KEYS, check_frame, check_one_analysis
 from polars_ca.charts.marks import Marks, circular, contour_frame, segment_frame
-from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, label_text
+from polars_ca.charts.options import PlaneOptions, as_map_options, check_options
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
-from polars_ca.charts.style import GREY, INK
+from polars_ca.charts.style import GREY, TEXT
 from polars_ca.errors import CAError, unknown_name
+from polars_ca.model.labels import text_of
 from polars_ca.options import Scaling, Side, check_option
 
 _GIVES_THE_RESIDUAL = ("row_principal", "column_principal", "symmetric_biplot")
@@ -120,11 +121,13 @@ def projection(
     axis = np.array([[*-far, *far]])
 
     def guides(marks: Marks) -> list[alt.Chart]:
-        ticks = marks.within(segment_frame(np.hstack([feet, feet]), INK))
+        ticks = marks.within(segment_frame(np.hstack([feet, feet]), GREY))
         return [
-            *marks.segments(segment_frame(axis, INK), "axis", strokeWidth=0.8),
+            *marks.segments(segment_frame(axis, GREY), "axis", strokeWidth=0.8, color=TEXT),
             *marks.segments(segment_frame(drops, GREY), "drop", strokeDash=[3, 3], opacity=0.8),
-            *marks.layer(ticks, {"type": "circle", "size": 12, "opacity": 1}, "foot"),
+            *marks.layer(
+                ticks, {"type": "circle", "size": 12, "opacity": 1, "color": TEXT}, "foot"
+            ),
         ]
 
     above = others.filter(pl.col("along") > 0).sort("along", descending=True)["name"].to_list()
@@ -165,7 +168,7 @@ def _one_plane(
 
 def _point(plane: Plane, label: object, side: Side | None) -> dict[str, Any]:
     points = plane.points if side is None else plane.points.filter(side=side)
-    text = label_text(label)
+    text = text_of(label)
     found = points.filter((pl.col("name") == text) | (pl.col("label") == text))
     if found.is_empty():
         raise unknown_name(f"{side} label" if side else "label", label, points["name"])

@@ -8,15 +8,17 @@ import polars as pl
 
 from polars_ca.arrays import Matrix
 from polars_ca.charts.layout.placement import Obstacles, place_labels
+from polars_ca.charts.layout.resizing import least_magnifications
 from polars_ca.charts.layout.text import shortened, text_height, text_width
 from polars_ca.charts.layout.viewport import Viewport
-from polars_ca.charts.options import ChosenLabels
+from polars_ca.charts.options import ChosenLabels, HowMany
 from polars_ca.errors import unknown_name
 
 FONT_SIZE = 11
 MOST_LABELS = 600
 _ALL_TRIED_UP_TO = 150
 _AMONG_MANY = 50
+_CROWDED = 60
 _FEW_SUPPLEMENTARY = 20
 _LONGEST_IN_EMS = 22
 _SHARE_OF_CHART = 0.3
@@ -28,31 +30,60 @@ _TALLEST_STACK = 8
 class Labelled:
     frame: pl.DataFrame
     """Per label: its point's columns, `text`, and pixel offsets `dx`, `dy`, `x0`, `y0`, `x1`, `y1`
-    of its centre and of its leader's ends."""
+    of its centre and of its leader's ends, and the magnification that it `needs` to be clear."""
     asked: int
+
+
+def is_crowded(points: pl.DataFrame) -> bool:
+    return bool(points.select((pl.len().over("panel") > _CROWDED).any()).item())
+
+
+def smaller_side(points: pl.DataFrame) -> str | None:
+    """The side with clearly fewer points, if they are few enough to label."""
+    rows, columns = (int((points["side"] == side).sum()) for side in ("row", "column"))
+    if not 0 < min(rows, columns) <= min(_AMONG_MANY, 0.75 * max(rows, columns)):
+        return None
+    return "row" if rows < columns else "column"
 
 
 def ranked(points: pl.DataFrame, labels: ChosenLabels) -> pl.DataFrame:
     """The points by their claim to a label, with `wanted` true for those that should get one."""
-    pinned = pl.col("pinned")
+    if "faint" not in points.columns:
+        points = points.with_columns(faint=False)
+    first, favoured = pl.col("pinned"), pl.lit(False)
     if isinstance(labels, list):
-        wanted = pl.col("label").is_in(labels) | pl.col("name").is_in(labels) | pinned
-        first = wanted
+        first |= pl.col("label").is_in(labels) | pl.col("name").is_in(labels)
+    elif labels == "auto" or isinstance(labels, dict):
+        favoured = pl.col("side") == (smaller_side(points) or "")
+    if labels == "auto":
+        # Supplementary points contribute nothing, yet they were put there to be seen.
+        extra = pl.col("supplementary")
+        first |= extra & (extra.sum() <= _FEW_SUPPLEMENTARY)
+    points = points.with_columns(first=first.fill_null(False), favoured=favoured)
+    order = [pl.col("first"), pl.col("favoured"), pl.col("weight").round_sig_figs(9)]
+    points = points.sort(order, descending=True, maintain_order=True)
+
+    place, sure = pl.int_range(pl.len()), pl.col("first") | pl.col("favoured")
+    if isinstance(labels, list):
+        wanted = pl.col("first")
+    elif isinstance(labels, dict):
+        counts = {
+            side: _count(labels.get(side, "auto"), size)
+            for side, size in points["side"].value_counts().iter_rows()
+        }
+        wanted = place.over("side") < pl.col("side").replace_strict(counts, default=0)
     else:
-        first = pinned
-        if labels == "auto":
-            # Supplementary points contribute nothing, yet they were put there to be seen.
-            extra = pl.col("supplementary")
-            first |= extra & (extra.sum() <= _FEW_SUPPLEMENTARY)
-            count = len(points) if len(points) <= _ALL_TRIED_UP_TO else _AMONG_MANY
-        else:
-            count = MOST_LABELS if labels == "all" else int(labels)
-        wanted = pl.int_range(pl.len()) < count
-    order = [first.fill_null(False), pl.col("weight").round_sig_figs(9)]
-    points = points.with_columns(first=order[0], claim=order[1])
-    points = points.sort("first", "claim", descending=True, maintain_order=True)
-    wanted = wanted.fill_null(False) & (pl.int_range(pl.len()) < MOST_LABELS)
-    return points.with_columns(wanted=wanted).drop("first", "claim")
+        wanted = place < _count(labels, len(points))
+        if labels == "auto" and len(points) > _CROWDED:
+            wanted = (wanted & ~pl.col("faint")) | sure
+    points = points.with_columns(wanted=wanted & (wanted.cum_sum() <= MOST_LABELS))
+    return points.sort("wanted", descending=True, maintain_order=True).drop("first", "favoured")
+
+
+def _count(labels: HowMany, n_points: int) -> int:
+    if labels == "auto":
+        return n_points if n_points <= _ALL_TRIED_UP_TO else _AMONG_MANY
+    return MOST_LABELS if labels == "all" else labels
 
 
 def check_labels_exist(points: pl.DataFrame, labels: ChosenLabels) -> None:
@@ -78,6 +109,7 @@ def label_points(
     labels: ChosenLabels,
     font_size: int,
     rim: float | None = None,
+    n_axes: int = 2,
 ) -> Labelled:
     """Place the labels of `ranked` points, clear of the (n, 4) `lines` where that is cheap."""
     markers = np.column_stack([view.pixels(points.select("x", "y").to_numpy()), points["radius"]])
@@ -87,20 +119,25 @@ def label_points(
     if labels == "auto":
         room = _SHARE_OF_CHART * view.width * view.height
         count = int((sizes.prod(axis=1).cumsum() <= room).sum())
-    respected = len(points) if len(points) <= _RESPECTED_MARKERS else count
+    respected = np.arange(len(points)) < count
+    if len(points) <= _RESPECTED_MARKERS:
+        respected |= ~points["faint"].to_numpy()
     obstacles = Obstacles(
         size=(view.width, view.height),
-        markers=markers[:respected],
-        dots=markers[respected:, :2],
+        markers=markers[respected],
+        dots=markers[~respected, :2],
         lines=view.pixels(lines.reshape(-1, 2)).reshape(-1, 4),
         rim=rim,
     )
-    # A few labels can afford long leaders; on a full chart they would only add to the tangle.
-    insist = labels != "auto" or len(points) <= _AMONG_MANY
+    # A label far from its point seems to sit elsewhere, so only one that was asked for may stray.
+    insist = labels != "auto" and not isinstance(labels, dict)
     placed, offsets = _place_in_stacks(markers[:count], sizes[:count], obstacles, insist)
     frame = points[placed].with_columns(
         *pl.DataFrame(offsets, schema=["dx", "dy", "x0", "y0", "x1", "y1"], orient="row"),
         text=pl.Series([texts[i] for i in placed], dtype=pl.String),
+        needs=least_magnifications(
+            view, markers[placed, :2], offsets[:, :2], sizes[placed], n_axes
+        ),
     )
     return Labelled(frame, asked)
 
@@ -145,5 +182,7 @@ def labels_note(
         return []
     if named:
         return [f"Only {shown:,} of the {asked:,} chosen labels fit; enlarge the chart."]
-    which = f"those that {ranking}" + ("" if shown == asked else " and fit")
+    which = f"those that {'' if shown == asked else 'fit and '}{ranking}"
+    if isinstance(labels, dict):
+        which = f"on each side, {which}"
     return [f"{shown:,} of {points:,} points are labelled: {which}."]

@@ -8,6 +8,7 @@ import polars as pl
 
 from polars_ca.charts.captions import PRINCIPAL_SIDES, biplot_reading, map_reading, map_title
 from polars_ca.charts.composition import Map, compose
+from polars_ca.charts.labelling import is_crowded
 from polars_ca.charts.options import MapOptions, check_options
 from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses
 from polars_ca.charts.points import read_plane
@@ -16,6 +17,7 @@ from polars_ca.errors import CAError
 from polars_ca.options import Scaling, Side, check_option
 
 _MOST_ARROWS = 30
+_POORLY_SHOWN = 0.2
 
 
 def map(
@@ -50,6 +52,7 @@ def map(
         map_reading(scaling, plane.points),
         notes=() if ellipses is None else (ELLIPSES_NOTE,),
         ellipses=read_ellipses(ellipses, plane, scaling),
+        faint_below=_POORLY_SHOWN if is_crowded(plane.points) else None,
     )
     return compose(scene, options)
 
@@ -102,5 +105,6 @@ def biplot(
         biplot_reading(scaling),
         notes=tuple(notes),
         ellipses=read_ellipses(ellipses, plane, scaling),
+        faint_below=_POORLY_SHOWN if is_crowded(plane.points) else None,
     )
     return compose(scene, options)

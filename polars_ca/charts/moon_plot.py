@@ -1,13 +1,13 @@
 """The moon plot (Bock 2011): rows inside a circle, columns round its rim."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 import altair as alt
 import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Vector
-from polars_ca.charts.appearance import Appearance
+from polars_ca.charts.appearance import Appearance, with_named_points_colored
 from polars_ca.charts.captions import map_title
 from polars_ca.charts.frames import POINT_KEYS, check_one_analysis
 from polars_ca.charts.labelling import (
@@ -21,6 +21,7 @@ from polars_ca.charts.layout.text import FONT, shortened, text_height, text_widt
 from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.marks import Marks, circular, contour_frame, segment_frame
 from polars_ca.charts.options import PlaneOptions, as_map_options, check_options, chosen_labels
+from polars_ca.charts.palette import legible
 from polars_ca.charts.panel import markers, point_tooltips, thinned
 from polars_ca.charts.points import MEASURES, read_plane
 from polars_ca.charts.style import GREY, PALE, headed, layered
@@ -29,7 +30,8 @@ from polars_ca.errors import CAError
 _RADIUS = 210
 _FONT_SIZES = (9, 19)
 _TO_THE_TEXT = 16
-_RIM_FILLED = 0.7
+_RIM_FILLED = 0.9
+_WIDEST_NUDGE = np.radians(4)
 _LONGEST = 170
 
 
@@ -53,10 +55,9 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
     check_one_analysis(plane.points, POINT_KEYS)
     labels = chosen_labels(options)
     check_labels_exist(plane.points, labels)
-    look = Appearance.of(plane.points, settings)
-    points = look.dressed(plane.points).with_columns(
-        length=(pl.col("x") ** 2 + pl.col("y") ** 2).sqrt()
-    )
+    points = with_named_points_colored(plane.points, None, settings)
+    look = Appearance.of(points, settings)
+    points = look.dressed(points).with_columns(length=(pl.col("x") ** 2 + pl.col("y") ** 2).sqrt())
     rows, columns = points.filter(side="row"), points.filter(side="column")
     if rows.is_empty() or columns.is_empty() or len(plane.dims) < 2:
         raise CAError("A moon plot needs rows, columns and two dimensions.", "draw `map` instead.")
@@ -73,7 +74,7 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
     else:
         view = _cropped(rim, radius, scale)
 
-    marks = Marks(view)
+    marks = Marks(view, plane.dims)
     rows, crowd = thinned(ranked(rows, labels))
     font_size = options.get("font_size", FONT_SIZE)
     labelled = label_points(rows, view, np.empty((0, 4)), labels, font_size, rim=radius - 2)
@@ -87,7 +88,10 @@ def moon(frame: pl.DataFrame, **options: Unpack[PlaneOptions]) -> alt.LayerChart
     ]
     notes = labels_note(len(labelled.frame), labelled.asked, len(rows) + len(crowd), labels)
     if len(rim) < len(columns):
-        notes.append(f"The rim has the {len(rim)} of {len(columns):,} that contribute most.")
+        notes.append(
+            f"The rim has the {len(rim)} of {len(columns):,} that fit at their angles and "
+            "contribute most."
+        )
     reading = "A point goes with the labels that it lies towards; large labels matter most."
     chart = layered(layers, view.width, view.height)
     chart.view = alt.ViewBackground(stroke=None)
@@ -103,12 +107,15 @@ def spread_apart(angles: Vector, widths: Vector) -> Vector:
     unrolled = np.roll(angles + 2 * np.pi * (np.arange(len(angles)) < first), -first)
     widths = np.roll(widths, -first)
     taken = widths.cumsum() - widths / 2
-    pools: list[list[float]] = []
-    for value in unrolled - taken:
-        pools.append([value])
-        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
-            pools[-2:] = [pools[-2] + pools[-1]]
-    rising = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
+    pools: list[tuple[float, int]] = []
+    for total in (unrolled - taken).tolist():
+        count = 1
+        while pools and pools[-1][0] / pools[-1][1] > total / count:
+            before, number = pools.pop()
+            total, count = total + before, count + number
+        pools.append((total, count))
+    totals, counts = np.array(pools).T
+    rising = np.repeat(totals / counts, counts.astype(int))
     slack, middle = 2 * np.pi - widths.sum(), (rising[0] + rising[-1]) / 2
     nudged: Vector = np.clip(rising, middle - slack / 2, middle + slack / 2) + taken
     return np.roll(nudged, first)
@@ -134,8 +141,15 @@ def _round_the_rim(rim: pl.DataFrame, radius: float) -> pl.DataFrame:
     """Those that fit, with their true `bearing` and the one that their text is `nudged` to."""
     arc = pl.col("breadth") / (radius + _TO_THE_TEXT)
     rim = rim.with_columns(arc=2 * (arc / 2).arctan(), bearing=pl.arctan2("y", "x"))
-    rim = rim.filter(pl.col("arc").cum_sum() <= _RIM_FILLED * 2 * np.pi).sort("bearing", "name")
-    return rim.with_columns(nudged=spread_apart(rim["bearing"].to_numpy(), rim["arc"].to_numpy()))
+    bearings, arcs = rim["bearing"].to_numpy(), rim["arc"].to_numpy()
+    kept, nudged = [0], bearings[:1]
+    for label in range(1, len(rim)):
+        tried = sorted([*kept, label], key=lambda number: bearings[number])
+        if arcs[tried].sum() <= _RIM_FILLED * 2 * np.pi:
+            angles = spread_apart(bearings[tried], arcs[tried])
+            if np.cos(angles - bearings[tried]).min() > np.cos(_WIDEST_NUDGE):
+                kept, nudged = tried, angles
+    return rim[kept].with_columns(nudged=nudged)
 
 
 def _cropped(rim: pl.DataFrame, radius: float, scale: float) -> Viewport:
@@ -178,10 +192,11 @@ def _rim_layers(rim: pl.DataFrame, marks: Marks, radius: float) -> list[alt.Char
     )
     if rim["upright"].all():
         texts = texts.with_columns(align=pl.lit("center"), turn=0)
-    text = {"type": "text", "font": FONT, "baseline": "middle", "invalid": None} | {
-        name: alt.ExprRef(f"datum.{field}")
-        for name, field in {"fontSize": "font", "align": "align", "angle": "turn"}.items()
-    }
+    text: dict[str, Any] = {"type": "text", "font": FONT, "baseline": "middle", "invalid": None}
+    text |= {"align": alt.ExprRef("datum.align"), "angle": alt.ExprRef("datum.turn")}
+    # The rim's texts are part of the picture, so they shrink with it.
+    text["fontSize"] = alt.ExprRef(f"datum.font * min({marks.magnification}, 1)")
+    text["color"] = legible("datum.paint")
     return [
         *marks.segments(ticks, "tick", strokeWidth=0.8),
         *marks.layer(texts, text, "label", text="text:N", tooltip=point_tooltips(rim, {})),

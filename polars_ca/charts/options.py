@@ -7,14 +7,20 @@ from typing import Any, Literal, TypeAlias, TypedDict, cast
 
 import polars as pl
 
+from polars_ca.charts.palette import Colors, check_colors
 from polars_ca.errors import CAError, unknown_name
-from polars_ca.options import Sides, check_option, check_whole
+from polars_ca.model.labels import text_of
+from polars_ca.options import Side, Sides, check_option, check_whole
 
-Labels: TypeAlias = Literal["auto", "all"] | int | Sequence[object] | pl.Series | None
-ChosenLabels: TypeAlias = Literal["auto", "all"] | int | list[str]
+HowMany: TypeAlias = Literal["auto", "all"] | int
+Labels: TypeAlias = HowMany | Mapping[Side, HowMany | None] | Sequence[object] | pl.Series | None
+ChosenLabels: TypeAlias = HowMany | dict[str, HowMany] | list[str]
 Zoom: TypeAlias = float | tuple[tuple[float, float], tuple[float, float]]
 RecordsAs: TypeAlias = Literal["auto", "cloud", "density"]
 Residual: TypeAlias = Literal["indexed", "standardized", "adjusted", "raw"]
+
+COLUMN_OPTIONS = ("color", "shape", "size", "opacity", "connect", "spread")
+"""The options of a map that may name a column."""
 
 
 class ChartOptions(TypedDict, total=False):
@@ -24,6 +30,12 @@ class ChartOptions(TypedDict, total=False):
     subtitle: str | None
     width: int
     height: int
+    x_title: str | None
+    y_title: str | None
+    colors: Colors | None
+    """A list of colours, or a mapping from value to colour."""
+    max_panels: int
+    """Under `by`, how many groups are drawn."""
 
 
 class PlaneOptions(ChartOptions, total=False):
@@ -32,7 +44,7 @@ class PlaneOptions(ChartOptions, total=False):
     dims: int | Sequence[int]
     """The two dimensions to draw, (1, 2) by default; one alone gives a strip."""
     labels: Labels
-    """"auto" (as many as read well), "all", how many, which ones, or `None`."""
+    """"auto" (as many as read well), "all", how many, how many of each side, which, or `None`."""
     font_size: int
 
 
@@ -42,6 +54,7 @@ class MapOptions(PlaneOptions, total=False):
     side: Sides
     color: str | None
     """A column to colour the points by."""
+    shape: str | None
     size: str | None
     """"mass", "contribution", "quality" or another numeric column; likewise `opacity`."""
     opacity: str | None
@@ -49,7 +62,12 @@ class MapOptions(PlaneOptions, total=False):
     """A column: arrows join the points that share a value of it, in the frame's order."""
     zoom: Zoom | None
     """A magnification about the origin, or the window ((left, right), (bottom, top))."""
-    max_panels: int
+    spread: bool | float | str | None
+    """Each group's mean and concentration ellipse: True, the share to ring, or a column."""
+    passive: pl.DataFrame | None
+    """Outside variables to draw, from `fit.relate()`."""
+    faint_below: float | None
+    """Points are drawn faint where the plane shows less than this share of them (cos²)."""
 
 
 def as_map_options(options: PlaneOptions) -> MapOptions:
@@ -57,18 +75,25 @@ def as_map_options(options: PlaneOptions) -> MapOptions:
     return cast("MapOptions", dict(options))
 
 
-def label_text(label: object) -> str:
-    """A label as the frames spell it. A tuple stands for the values of several key columns."""
-    if isinstance(label, tuple):
-        return " · ".join(map(label_text, label))
-    return str(label).lower() if isinstance(label, bool) else str(label)
+def named_columns(options: MapOptions) -> dict[str, str]:
+    """The column that each option names. Groups that `spread` names are coloured too."""
+    names = {option: options.get(option) for option in COLUMN_OPTIONS}
+    if "color" not in options:
+        names["color"] = names["spread"]
+    return {option: name for option, name in names.items() if isinstance(name, str)}
 
 
 def chosen_labels(options: PlaneOptions) -> ChosenLabels:
-    labels = options.get("labels", "auto")
-    if isinstance(labels, str):
-        return "all" if labels == "all" else "auto"
-    return [label_text(name) for name in labels] if isinstance(labels, Sized) else int(labels or 0)
+    labels: Any = options.get("labels", "auto")
+    if isinstance(labels, Mapping):
+        return {side: _how_many(count) for side, count in labels.items()}
+    if isinstance(labels, Sized) and not isinstance(labels, str):
+        return [text_of(name) for name in labels]
+    return _how_many(labels)
+
+
+def _how_many(count: HowMany | None) -> HowMany:
+    return count if isinstance(count, str) else int(count or 0)
 
 
 def check_options(options: Mapping[str, Any], kind: type) -> None:
@@ -88,11 +113,29 @@ def check_options(options: Mapping[str, Any], kind: type) -> None:
             _check_labels(value)
         elif name == "zoom":
             _check_zoom(value)
-        elif name != "dims" and not isinstance(value, str | None):
+        elif name == "colors":
+            check_colors(value)
+        elif name in ("spread", "faint_below"):
+            _check_share(name, value)
+        elif name not in ("dims", "passive") and not isinstance(value, str | None):
             raise CAError(f"`{name}` must be a string or None, not {value!r}.")
 
 
+def _check_share(name: str, value: object) -> None:
+    if value is None or (name == "spread" and isinstance(value, bool | str)):
+        return
+    if not isinstance(value, float) or not 0 < value < 1:
+        others = "True, a column's name" if name == "spread" else "None"
+        raise CAError(f"`{name}` cannot be {value!r}.", f"give {others}, or a share such as 0.5.")
+
+
 def _check_labels(labels: object) -> None:
+    if isinstance(labels, Mapping):
+        for side, count in labels.items():
+            if side not in ("row", "column"):
+                raise unknown_name("side", side, ["row", "column"])
+            if count is not None and not (isinstance(count, str) and count in ("auto", "all")):
+                check_whole("labels", count, lowest=0)
     if isinstance(labels, str | bool) and labels not in ("auto", "all"):
         raise CAError(
             f"`labels` cannot be {labels!r}.",

@@ -1,10 +1,13 @@
 """Reading the frames that are drawn with a map's points: ellipses and records."""
 
+from typing import cast
+
 import polars as pl
 
 from polars_ca.charts.captions import PRINCIPAL_SIDES
-from polars_ca.charts.frames import POINT_KEYS, check_frame, column, with_point_keys
-from polars_ca.charts.points import Plane, panel_names, positions
+from polars_ca.charts.frames import POINT_KEYS, check_frame, with_point_keys
+from polars_ca.charts.options import MapOptions, named_columns
+from polars_ca.charts.points import MEASURES, Plane, asked_for, panel_names, positions
 from polars_ca.errors import CAError, first_few
 from polars_ca.options import Scaling
 
@@ -43,12 +46,30 @@ def read_ellipses(
 
 
 def read_records(
-    records: pl.DataFrame | None, plane: Plane, color: str | None = None
+    records: pl.DataFrame | None, plane: Plane, options: MapOptions
 ) -> pl.DataFrame | None:
+    """The records' places, with those columns of theirs that `options` name."""
     if records is None:
         return None
     check_frame(records, [f"dim_{dim}" for dim in plane.dims], "fit.rows()")
-    placed = records.select(*positions(records, plane.dims), panel=panel_names(records, plane.by))
-    if color is not None:
-        placed = placed.with_columns(color=column(records, color).cast(pl.String))
+    placed = records.select(
+        *positions(records, plane.dims),
+        panel=panel_names(records, plane.by),
+        mass=pl.col("mass") if "mass" in records.columns else pl.lit(1.0),
+    )
+    placed = placed.with_columns(asked_for(records, placed, _of_records(records, options)))
     return placed.filter(pl.col("x").is_finite(), pl.col("y").is_finite())
+
+
+def left_to_points(records: pl.DataFrame | None, options: MapOptions) -> MapOptions:
+    """The options without those that name a column of the records."""
+    taken = _of_records(records, options) if isinstance(records, pl.DataFrame) else {}
+    return cast("MapOptions", {**options, **dict.fromkeys(taken)})
+
+
+def _of_records(records: pl.DataFrame, options: MapOptions) -> dict[str, str]:
+    return {
+        option: name
+        for option, name in named_columns(options).items()
+        if option != "connect" and name in records.columns and name not in (*MEASURES, *POINT_KEYS)
+    }

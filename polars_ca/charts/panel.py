@@ -8,12 +8,12 @@ import altair as alt
 import numpy as np
 import polars as pl
 
-from polars_ca.charts.appearance import Appearance
+from polars_ca.charts.appearance import LOOKS, Appearance
 from polars_ca.charts.frames import POINT_KEYS
-from polars_ca.charts.labelling import FONT_SIZE, label_points, ranked
+from polars_ca.charts.labelling import FONT_SIZE, label_points, ranked, smaller_side
 from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.marks import ENDS, Marks, segment_frame
-from polars_ca.charts.options import MapOptions, chosen_labels
+from polars_ca.charts.options import MapOptions, chosen_labels, named_columns
 from polars_ca.charts.points import MEASURES
 from polars_ca.charts.scene import Scene, lanes
 from polars_ca.charts.style import GREY, PALE, layered, tooltip
@@ -34,7 +34,7 @@ class Panel:
 def draw_panel(
     scene: Scene, name: str, view: Viewport, look: Appearance, *, legends: bool
 ) -> Panel:
-    options, marks = look.options, Marks(view)
+    options, marks = look.options, Marks(view, scene.plane.dims)
     counts: Counter[str] = Counter()
     here = pl.col("panel") == name
     everything = look.dressed(scene.plane.points.filter(here))
@@ -43,6 +43,7 @@ def draw_panel(
     labels = chosen_labels(options)
     points = ranked(marks.within(everything), labels)
     counts.update(points=len(points), outside=len(everything) - len(points))
+    counts.update(smaller_side_first=labels == "auto" and smaller_side(points) is not None)
 
     layers = marks.axes(scene.plane.axis_titles[name])
     if scene.records is not None:
@@ -51,7 +52,10 @@ def draw_panel(
     counts.update(in_density=len(crowd))
     layers += marks.density(crowd)
     axis_lines = _axis_lines(scene, everything, view)
-    layers += marks.segments(axis_lines, "origin", strokeWidth=1)
+    upright = pl.col("x") == pl.col("x2")
+    layers += marks.rules(axis_lines.filter(upright)["x"], axis_lines.filter(~upright)["y"])
+    if scene.spreads is not None:
+        layers += _spreads(scene, scene.spreads.filter(here), everything, marks, look)
     if scene.ellipses is not None:
         keys = ["panel", *POINT_KEYS]
         painted = scene.ellipses.join(points.select(*keys, "paint"), on=keys, maintain_order="left")
@@ -60,14 +64,18 @@ def draw_panel(
         layers += scene.guides(marks)
 
     rays = _rays(everything.filter("arrow"), scene.is_strip)
+    outside = rays.filter("supplementary")
     paths = _paths(everything if crowd.is_empty() else points.sort("place"))
-    layers += marks.arrows(rays, "arrow", strokeWidth=1.3 if len(rays) <= 20 else 0.7, opacity=0.8)
+    stroke = {"strokeWidth": 1.3 if len(rays) <= 20 else 0.7, "opacity": 0.8}
+    layers += marks.arrows(rays.filter(~pl.col("supplementary")), "arrow", **stroke)
+    layers += marks.arrows(outside, "arrow", strokeDash=[5, 3], **stroke)
     layers += marks.arrows(paths, "path", strokeWidth=1.2, opacity=0.6)
     layers += markers(points, marks, look, legends=legends, beside=name != "")
 
     font_size = options.get("font_size", FONT_SIZE)
     lines = [frame.select(ENDS).to_numpy() for frame in (axis_lines, rays, paths)]
-    labelled = label_points(points, view, np.vstack([*lines, scene.guide_lines]), labels, font_size)
+    avoided = np.vstack([*lines, scene.guide_lines])
+    labelled = label_points(points, view, avoided, labels, font_size, n_axes=len(marks.dims))
     counts.update(labelled=len(labelled.frame), asked=labelled.asked)
     busy = counts["points"] > _BUSY or scene.records is not None or len(rays) + len(paths) > 12
     layers += marks.labels(labelled.frame, font_size, halo=busy)
@@ -79,20 +87,19 @@ def markers(
 ) -> list[alt.Chart]:
     """The points with their tooltips and legends. An arrow's point only carries its tooltip."""
     channels = look.channels(legends=legends, beside=beside)
-    opacity = 0.9
-    if len(points) > _BUSY:
-        opacity = 0.55
-        if "size" not in look.ranges:
-            channels["size"] = alt.when("datum.wanted").then(alt.value(60)).otherwise(alt.value(20))
-    fields = ["x", "y", "name", "series", "arrow", "wanted", *MEASURES]
-    fields += [name for name in ("color", "shade", "size", "opacity") if name in points.columns]
+    opacity = 0.55 if len(points) > _BUSY else 0.9
+    if "size" not in look.ranges and (len(points) > _BUSY or "mean" in points["side"]):
+        channels["size"] = alt.Size("area:Q", scale=None)
+        lesser = ~pl.col("wanted") & (len(points) > _BUSY) & (pl.col("side") != "mean")
+        points = points.with_columns(area=pl.when(lesser).then(20.0).otherwise("area"))
     mark: dict[str, Any] = {"type": "point", "filled": True, "invalid": None, "strokeWidth": 1.2}
-    mark["strokeOpacity"] = alt.ExprRef("datum.arrow ? 0 : 1")
+    mark["strokeOpacity"] = alt.ExprRef("datum.arrow ? 0 : datum.faint ? 0.35 : 1")
     if "opacity" not in look.ranges:
         mark["opacity"] = opacity
     channels["tooltip"] = point_tooltips(points, look.options)
-    frame = points.select(*fields, "paint", "supplementary").reverse()
-    return marks.layer(frame, mark, "point", **channels)
+    fields = ["x", "y", "name", "series", "arrow", "wanted", "faint", "area", "supplementary"]
+    fields += [*MEASURES, *(name for name in LOOKS if name in points.columns)]
+    return marks.layer(points.select(fields).reverse(), mark, "point", **channels)
 
 
 def point_tooltips(points: pl.DataFrame, options: MapOptions) -> list[alt.Tooltip]:
@@ -103,9 +110,8 @@ def point_tooltips(points: pl.DataFrame, options: MapOptions) -> list[alt.Toolti
         for name, title in titles.items()
         if points[name].is_not_null().any()
     ]
-    for option in ("color", "size", "opacity"):
-        name = options.get(option)
-        if isinstance(name, str) and name not in MEASURES:
+    for name, option in {name: option for option, name in named_columns(options).items()}.items():
+        if option in LOOKS and option in points.columns and name not in MEASURES:
             tips.append(tooltip(option, name, ",.4~r" if points[option].dtype.is_float() else None))
     return tips
 
@@ -123,25 +129,35 @@ def thinned(points: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 def _records(
     scene: Scene, records: pl.DataFrame, marks: Marks, look: Appearance, counts: Counter[str]
 ) -> list[alt.Chart]:
-    paint = pl.lit(GREY)
-    if "color" in records.columns and look.classes:
-        paint = pl.col("color").replace_strict(look.classes, default=GREY, return_dtype=pl.String)
-    records = records.with_columns(paint=paint)
     if scene.is_strip:
         # Spread by the golden ratio: even, and the same every time.
         spread = (pl.int_range(pl.len()) * 0.618034) % 1 - 0.5
         records = records.with_columns(y=spread * 0.9 * marks.view.height / marks.view.scale)
     records = marks.within(records)
     too_many = len(records) > MOST_CLOUD_DOTS
-    plain = "color" not in records.columns
+    plain = not set(LOOKS) & set(records.columns)
     if scene.records_as == "density" or (scene.records_as == "auto" and too_many and plain):
         counts.update(records_in_density=len(records))
-        return marks.density(records)
+        return marks.density(records.with_columns(paint=pl.lit(GREY)))
     if too_many:
         counts.update(records_sampled_from=len(records))
         records = records[np.random.default_rng(0).choice(len(records), MOST_CLOUD_DOTS, False)]
     counts.update(records_fanned=len(records) - records.n_unique(["x", "y"]))
-    return marks.cloud(records)
+    dots = look.painted(records, pl.lit(GREY))
+    dots = dots.select("x", "y", *(name for name in LOOKS if name in dots.columns))
+    return marks.cloud(dots, **look.record_channels(dots))
+
+
+def _spreads(
+    scene: Scene, spreads: pl.DataFrame, points: pl.DataFrame, marks: Marks, look: Appearance
+) -> list[alt.Chart]:
+    if scene.is_strip:
+        # A sliver along the lane of the means.
+        means = points.filter(side="mean") if "mean" in points["side"] else points
+        spreads = spreads.with_columns(y=means["y"].first(), minor=8 / marks.view.scale)
+    dashes = {} if scene.ellipses is None else {"strokeDash": [6, 3]}
+    painted = look.painted(spreads, pl.lit(GREY))
+    return marks.ellipses(painted, "spread", strokeWidth=1.5, strokeOpacity=0.9, **dashes)
 
 
 def _in_lanes(points: pl.DataFrame, view: Viewport) -> pl.DataFrame:
@@ -161,8 +177,12 @@ def _axis_lines(scene: Scene, points: pl.DataFrame, view: Viewport) -> pl.DataFr
 
 
 def _rays(arrows: pl.DataFrame, is_strip: bool) -> pl.DataFrame:
-    start = pl.col("y") * float(is_strip)
-    return arrows.select("paint", x2="x", y2="y", x=pl.col("x") * 0, y=start, short=0.0)
+    x, y = (
+        pl.col(name).fill_null(0.0) if name in arrows.columns else pl.col("x") * 0
+        for name in ("tail_x", "tail_y")
+    )
+    ends = {"x2": pl.col("x"), "y2": pl.col("y"), "x": x, "y": pl.col("y") if is_strip else y}
+    return arrows.select("paint", "supplementary", **ends, short=0.0)
 
 
 def _paths(points: pl.DataFrame) -> pl.DataFrame:

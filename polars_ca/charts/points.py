@@ -15,8 +15,9 @@ from polars_ca.charts.frames import (
     with_point_keys,
     with_series,
 )
-from polars_ca.charts.options import MapOptions
+from polars_ca.charts.options import MapOptions, named_columns
 from polars_ca.errors import CAError
+from polars_ca.model.labels import MISSING, as_text
 
 MEASURES = ("mass", "contribution", "quality")
 _NO_NUMBER = pl.lit(None, pl.Float64)
@@ -29,7 +30,7 @@ class Plane:
     `points` has the point keys, `name`, `panel`, `x`, `y`, the `MEASURES` in this plane (null
     where the frame does not tell), `weight` (the claim to a label), `series` (the entry in the
     legend), and the flags `arrow`, `pinned` (first to be labelled) and `muted` (labelled in grey).
-    `color`, `size`, `opacity` and `connect` are there where options ask for them.
+    The column that an option such as `color` names is there under that option's name.
     """
 
     points: pl.DataFrame
@@ -57,7 +58,7 @@ def read_plane(
 
     spectrum = _spectrum(eigenvalues, groups)
     points = _with_measures(points, dims, spectrum)
-    points = points.with_columns(_asked_for(source, points, options))
+    points = points.with_columns(asked_for(source, points, named_columns(options)))
     points = points.filter(pl.col("x").is_finite() & pl.col("y").is_finite())
     if points.is_empty():
         raise CAError("There is nothing to draw: no point has coordinates on these dimensions.")
@@ -73,7 +74,7 @@ def panel_names(frame: pl.DataFrame, by: Sequence[str]) -> pl.Expr:
     """Each row's group, as the heading of its panel."""
     if not by:
         return pl.lit("")
-    values = [pl.lit(column(frame, name)).cast(pl.String).fill_null("(missing)") for name in by]
+    values = [pl.lit(as_text(column(frame, name))).fill_null(MISSING) for name in by]
     return pl.concat_str(values, separator=" · ")
 
 
@@ -184,14 +185,11 @@ def _with_measures(
     return points.with_columns(weight=pl.coalesce("contribution", estimate.fill_nan(None), 0.0))
 
 
-def _asked_for(source: pl.DataFrame, points: pl.DataFrame, options: MapOptions) -> list[pl.Series]:
+def asked_for(source: pl.DataFrame, points: pl.DataFrame, names: dict[str, str]) -> list[pl.Series]:
     """The columns that options name, each under its option's name."""
     asked = []
-    for option in ("color", "size", "opacity", "connect"):
-        name = options.get(option)
-        if not isinstance(name, str):
-            continue
-        values = points[name] if name in MEASURES else column(source, name)
+    for option, name in names.items():
+        values = column(points if name in MEASURES else source, name)
         if name in MEASURES and values.is_null().all():
             raise CAError(f"The frame does not tell the points' {name}.", "pass `fit.tidy()`.")
         if values.dtype.is_nested():

@@ -35,7 +35,7 @@ class Scene:
     ellipses: pl.DataFrame | None = None
     """`panel`, point keys, `x`, `y`, `major`, `minor` and `angle`."""
     records: pl.DataFrame | None = None
-    """Unlabelled points behind the others: `panel`, `x`, `y` and perhaps `color`."""
+    """Unlabelled points behind the others: `panel`, `x`, `y`, `mass` and options' columns."""
     records_as: RecordsAs = "auto"
     guides: Callable[[Marks], list[alt.Chart]] | None = None
     """Draws a construction under the points, once the viewport is known."""
@@ -48,6 +48,12 @@ class Scene:
     marker_area: float = MARKER_AREA
     origin: bool = True
     """Whether the origin means anything."""
+    spreads: pl.DataFrame | None = None
+    """Each group's concentration ellipse, with its `panel` and perhaps its `color`."""
+    shows_means: bool = False
+    """Whether the mean of each `color` is among the points."""
+    faint_below: float | None = None
+    """The quality below which points are faint, unless the options say."""
 
     @property
     def is_strip(self) -> bool:
@@ -114,10 +120,8 @@ def _extent(scene: Scene) -> Matrix:
         parts.append(np.zeros((1, 2)))
     if scene.records is not None:
         parts.append(scene.records.select("x", "y").to_numpy())
-    if scene.ellipses is not None:
-        x, y, major, minor, tilt = (
-            scene.ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
-        )
+    for ellipses in (frame for frame in (scene.ellipses, scene.spreads) if frame is not None):
+        x, y, major, minor, tilt = ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
         half_x = np.hypot(major * np.cos(tilt), minor * np.sin(tilt))
         half_y = np.hypot(major * np.sin(tilt), minor * np.cos(tilt))
         parts += [np.column_stack([x + sign * half_x, y + sign * half_y]) for sign in (-1, 1)]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any, TypeVar
 
 import altair as alt
@@ -11,30 +12,29 @@ import polars as pl
 
 from polars_ca.charts.layout.text import FONT, shortened, wrapped
 from polars_ca.charts.options import ChartOptions
-
-# Okabe and Ito's colours without their yellow, then three of Paul Tol's: all colour-blind safe.
-PALETTE = (
-    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
-    *("#332288", "#882255", "#999933", "#222222"),
+from polars_ca.charts.palette import GREY as GREY
+from polars_ca.charts.palette import PALE as PALE
+from polars_ca.charts.palette import PALETTE as PALETTE
+from polars_ca.charts.palette import QUIET_TEXT
+from polars_ca.charts.palette import TEXT as TEXT
+from polars_ca.charts.showing import (
+    SUBTITLE_SIZE,
+    TITLE_SIZE,
+    FittedHeight,
+    Heading,
+    Layers,
+    heading_room,
 )
+
 BLUE, ORANGE = PALETTE[:2]
-INK, GREY, PALE = "#333333", "#8a8a8a", "#c9c9c9"
+INK = "#333333"
 
 _RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
 _ENDS_A_SCRIPT = r"(?i)<(/script|!--)"
 _NOT_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
-_SUBTITLE_SIZE = 11
-_LIGHTEST_TEXT = 105
 _LONGEST_NAME = 200
 
 Whole = TypeVar("Whole", alt.LayerChart, alt.ConcatChart)
-
-
-def text_color(color: str) -> str:
-    """The colour, darkened until small text in it reads on white."""
-    red, green, blue = bytes.fromhex(color[1:])
-    shade = min(1.0, _LIGHTEST_TEXT / max(0.3 * red + 0.59 * green + 0.11 * blue, 1))
-    return "#" + bytes(round(shade * part) for part in (red, green, blue)).hex()
 
 
 def ramp(count: int) -> list[str]:
@@ -76,23 +76,11 @@ def tooltip(field: str, title: str, number_format: str | None = None) -> alt.Too
 
 
 def axis(title: str | None, **properties: Any) -> alt.Axis:
-    look: dict[str, Any] = {
-        "grid": False,
-        "labelFlush": False,
-        "domainColor": PALE,
-        "tickColor": PALE,
-        "titleFontWeight": "normal",
-    }
-    fonts: dict[str, Any] = {
-        "labelFont": FONT,
-        "titleFont": FONT,
-        "titleFontSize": 12,
-        "labelFontSize": 11,
-    }
+    look: dict[str, Any] = {"grid": False, "labelFlush": False, "titleFontWeight": "normal"}
     if "values" in properties:
         # Vega thins out given values to its own idea of how many ticks there should be.
         look["tickCount"] = len(properties["values"]) + 1
-    return alt.Axis(title=title, **(look | fonts | properties))
+    return alt.Axis(title=title, **(look | properties))
 
 
 def category_axis(
@@ -110,6 +98,7 @@ def category_axis(
         values=[i + 0.5 for i in names],
         labelExpr=f"split({listed}, '\\n')[floor(datum.value)]",
         labelLimit=0,
+        labelFont=FONT,
         labelOverlap=False,
         labelPadding=6,
         ticks=False,
@@ -121,20 +110,23 @@ def category_axis(
 
 
 def legend(title: str | None, **properties: Any) -> alt.Legend:
-    fonts: dict[str, Any] = {
-        "labelFont": FONT,
-        "titleFont": FONT,
-        "labelFontSize": 11,
-        "labelLimit": 240,
-    }
-    return alt.Legend(title=title and inert(title), **(fonts | properties))
+    properties.setdefault("labelLimit", 240)
+    return alt.Legend(title=title and inert(title), **properties)
 
 
 def layered(layers: Sequence[alt.Chart], width: int, height: int) -> alt.LayerChart:
     """Layers that keep their own legends, so that they hold when users combine charts."""
-    chart = alt.LayerChart(layer=list(layers), width=width, height=height)
+    chart = Layers(layer=list(layers), width=width, height=height)
     own = dict.fromkeys(("color", "stroke", "shape", "size", "opacity"), "independent")
     chart.resolve = alt.Resolve(scale=own)
+    # In the shared encoding, a title gives way to `encode()`; on a layer, the two are joined.
+    titles = {}
+    for layer, name in product(chart.layer, "xy"):
+        channel = layer.encoding and layer.encoding[name]
+        guide = getattr(channel, "_kwds", {}).get("axis")
+        if isinstance(guide, alt.Axis) and guide.title is not alt.Undefined:
+            titles[name], guide.title = {"title": guide.title}, alt.Undefined
+    chart.encoding = alt.SharedEncoding(**titles)
     return chart
 
 
@@ -143,21 +135,25 @@ def headed(
 ) -> Whole:
     """Add the title, the line on how to read the chart, and notes on what it leaves out."""
     paragraphs = [options.get("subtitle", reading) or "", " ".join(notes)]
-    room = max(width + 40, 500)
-    lines = [line for text in paragraphs for line in wrapped(inert(text), _SUBTITLE_SIZE, room)]
-    heading = wrapped(inert(options.get("title", title) or ""), 16, room)
+    room = max(heading_room(width), 500)
+    lines = [line for text in paragraphs for line in wrapped(inert(text), SUBTITLE_SIZE, room)]
+    heading = wrapped(inert(options.get("title", title) or ""), TITLE_SIZE, room)
     if heading or lines:
-        chart.title = alt.TitleParams(
+        chart.title = Heading(
             text=heading or "",
             subtitle=lines,
             anchor="start",
             offset=10,
-            font=FONT,
-            fontSize=15,
             subtitleFont=FONT,
-            subtitleFontSize=_SUBTITLE_SIZE,
-            subtitleColor="#666666",
-            subtitleLineHeight=15,
+            subtitleFontSize=SUBTITLE_SIZE,
+            subtitleColor=QUIET_TEXT,
             subtitlePadding=5,
         )
+    for panel in chart.concat if isinstance(chart, alt.ConcatChart) else [chart]:
+        if "height" not in options:
+            panel.height = FittedHeight(panel.height)
+        for name in "xy":
+            if f"{name}_title" in options:
+                text = options.get(f"{name}_title")
+                panel.encoding[name] = {"title": inert(text) if isinstance(text, str) else None}
     return chart

@@ -8,7 +8,7 @@ import polars as pl
 
 from polars_ca.charts.appearance import MARKER_AREA
 from polars_ca.charts.composition import Map, compose
-from polars_ca.charts.frames import check_frame
+from polars_ca.charts.frames import check_frame, column
 from polars_ca.charts.level_paths import Ordered, with_paths
 from polars_ca.charts.options import (
     MapOptions,
@@ -16,10 +16,14 @@ from polars_ca.charts.options import (
     RecordsAs,
     as_map_options,
     check_options,
+    named_columns,
 )
-from polars_ca.charts.overlays import ELLIPSES_NOTE, read_ellipses, read_records
-from polars_ca.charts.points import Plane, read_plane
+from polars_ca.charts.outside import with_outside
+from polars_ca.charts.overlays import ELLIPSES_NOTE, left_to_points, read_ellipses, read_records
+from polars_ca.charts.points import read_plane
 from polars_ca.charts.scene import Scene
+from polars_ca.charts.spread import with_means
+from polars_ca.model.labels import as_text
 from polars_ca.options import Scaling, check_option
 
 _GROUP_AREA = 220.0
@@ -34,13 +38,15 @@ def mca_map(
     respondents_as: RecordsAs = "auto",
     eigenvalues: pl.DataFrame | None = None,
     ellipses: pl.DataFrame | None = None,
+    variables: pl.DataFrame | None = None,
     **options: Unpack[MapOptions],
 ) -> Map:
     """Draw the categories of an MCA, with a colour and shape for each variable.
 
     Arrows join the levels of the `ordered` variables, in the frame's order or in the one given, as
     in `{"q1": ["never", "often"]}`. `respondents` is `rows()`, drawn behind as a cloud or, for
-    many, as a density. If it has a `cluster` column, the clusters take the colours instead.
+    many, as a density. `color`, `shape` and `spread` may name its columns, and `cluster` is the
+    default colour. The numeric ones of `variables`, which is `variables()`, are drawn as arrows.
 
     >>> import polars as pl
     >>> from polars_ca import charts
@@ -53,17 +59,15 @@ def mca_map(
     check_options(options, MapOptions)
     check_option("scaling", scaling, Scaling)
     check_option("respondents_as", respondents_as, RecordsAs)
-    plane = read_plane(frame, eigenvalues, options, by=())
+    if isinstance(respondents, pl.DataFrame) and "cluster" in respondents.columns:
+        options.setdefault("color", "cluster")
+    plane = read_plane(frame, eigenvalues, left_to_points(respondents, options), by=())
     notes = [] if ellipses is None else [ELLIPSES_NOTE]
     if ordered:
         points, note = with_paths(plane.points, ordered)
         plane = replace(plane, points=points)
         notes.append(note)
-    clustered = isinstance(respondents, pl.DataFrame) and "cluster" in respondents.columns
-    records = read_records(respondents, plane, "cluster" if clustered else None)
-    if clustered and respondents is not None:
-        plane = _with_cluster_means(plane, respondents)
-        options["color"] = "cluster"
+    records = read_records(respondents, plane, options)
     scene = Scene(
         plane,
         "Multiple correspondence analysis",
@@ -73,25 +77,13 @@ def mca_map(
         records=records,
         records_as=respondents_as,
     )
+    if options.get("color") == "cluster" and records is not None and "color" in records.columns:
+        scene = with_means(scene, options, series="cluster mean")
+    if variables is not None:
+        check_frame(variables, ["variable", "measure"], "fit.variables()")
+        numbers = variables.filter(measure="correlation").with_columns(label=None)
+        scene = with_outside(scene, numbers if len(numbers) else None, "supplementary")
     return compose(scene, options)
-
-
-def _with_cluster_means(plane: Plane, respondents: pl.DataFrame) -> Plane:
-    """Add a labelled point for each cluster, which alone has a `color`."""
-    mass = pl.col("mass") if "mass" in respondents.columns else pl.repeat(1.0, pl.len())
-    means = (
-        respondents.drop_nulls("cluster")
-        .group_by("cluster")
-        .agg(
-            ((pl.col(f"dim_{dim}") * mass).sum() / mass.sum() for dim in plane.dims),
-            mass=mass.sum(),
-        )
-    )
-    means = means.sort("cluster").with_columns(label=pl.format("Cluster {}", "cluster"))
-    centres = read_plane(means, None, {"dims": plane.dims, "color": "cluster"}, by=()).points
-    centres = centres.with_columns(series=pl.lit("cluster mean"), pinned=True)
-    points = pl.concat([plane.points.drop("color", strict=False), centres], how="diagonal")
-    return replace(plane, points=points)
 
 
 def variables(
@@ -153,17 +145,24 @@ def discriminant_map(
     """
     check_options(options, MapOptions)
     options.setdefault("side", "row")
-    plane = read_plane(frame, eigenvalues, options, by=())
+    plane = read_plane(frame, eigenvalues, left_to_points(records, options), by=())
+    placed = read_records(records, plane, options)
     is_group = pl.col("side") == "row"
     points = plane.points.with_columns(pinned=is_group)
-    if "color" not in points.columns:
+    by_group = named_columns(options).get("color", group) == group
+    if by_group:
         points = points.with_columns(color=pl.when(is_group).then("label"))
+    if by_group and records is not None and group is not None:
+        records = records.with_columns(as_text(column(records, group)))
+        placed = read_records(records, plane, options | {"color": group})
     plane = replace(plane, points=points)
     scene = Scene(
         plane,
         "Groups" if records is None else "Groups among their records",
-        "Each group lies at the mean of its records; where colours mingle, groups are confused.",
-        records=read_records(records, plane, group),
+        "Each group lies at the mean of its records"
+        + ("; where colours mingle, groups are confused." if by_group else "."),
+        records=placed,
+        shows_means=by_group,
         marker_area=_GROUP_AREA if options["side"] == "row" else MARKER_AREA,
     )
     return compose(scene, options)

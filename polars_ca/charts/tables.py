@@ -4,6 +4,7 @@ import math
 from typing import Any, Unpack
 
 import altair as alt
+import numpy as np
 import polars as pl
 
 from polars_ca.charts.frames import (
@@ -13,10 +14,11 @@ from polars_ca.charts.frames import (
     is_long,
     with_point_keys,
 )
+from polars_ca.charts.layout import resizing
 from polars_ca.charts.layout.text import FONT, text_width
 from polars_ca.charts.options import ChartOptions, Residual, check_options
+from polars_ca.charts.palette import BACKGROUND, by_name, check_some_named, legible_on, painted
 from polars_ca.charts.style import (
-    INK,
     PALE,
     axis,
     category_axis,
@@ -28,6 +30,7 @@ from polars_ca.charts.style import (
     ramp,
     tooltip,
 )
+from polars_ca.errors import CAError
 from polars_ca.options import Side, check_option, check_whole
 
 _KEYS = {"row": "row_label", "column": "col_label"}
@@ -37,6 +40,7 @@ _KINDS = {
     "adjusted": ("adjusted_residual", "+.1f", "z-scores, notable beyond ±2"),
     "raw": ("residual", "+.1%", "Observed less expected share of the total"),
 }
+_RED_TO_BLUE = ("#9c1127", "#d6604d", "#f9c4a9", "#f2efee", "#b8d8e9", "#4393c3", "#17548f")
 _LINE = 22
 _MOST_PARTS = 20
 _AVERAGE = "Average"
@@ -89,7 +93,9 @@ def residuals(
     # An indexed residual cannot go below −1; a few huge ones must not bleach the rest.
     largest = float(abs(grid["value"].to_numpy()).max()) or 1.0
     limit = min(largest, 1.0) if kind == "indexed" else largest
-    scale = alt.Scale(domain=[-limit, limit], scheme="redblue", clamp=True, interpolate="lab")
+    ends = _ends(options)
+    steps = np.linspace(-limit, limit, len(ends)).tolist()
+    scale = alt.Scale(domain=steps, range=ends, clamp=True, interpolate="lab")
     key = legend(None, format=number_format, gradientLength=min(160, height), tickCount=5)
     tips = [tooltip("row_label", "Row"), tooltip("col_label", "Column")]
     tips += [tooltip(extra, extra.capitalize(), ",.4~r") for extra in extras]
@@ -99,7 +105,7 @@ def residuals(
         slant["labelBaseline"] = "middle"
     base = drawn(grid)
     layers = [
-        base.mark_rect(stroke="white", strokeWidth=1, style="ca-cell").encode(
+        base.mark_rect(stroke=BACKGROUND, strokeWidth=1, style="ca-cell").encode(
             alt.X("x:Q", **category_axis(dict(enumerate(cols)), down=False, orient="top", **slant)),
             alt.Y("y:Q", **category_axis(dict(enumerate(rows)))),
             x2="x2:Q",
@@ -109,17 +115,43 @@ def residuals(
         )
     ]
     if width / len(cols) >= 38 and height / len(rows) >= 14:
-        ink = alt.ExprRef(f"abs(datum.value) > {0.65 * limit} ? 'white' : '{INK}'")
-        numbers = base.mark_text(font=FONT, fontSize=10, color=ink, style="ca-value", aria=False)
-        zero_unsigned = f"replace(format(datum.value, '{number_format}'), /^.([0.]+%?)$/, '$1')"
-        numbers = numbers.transform_calculate(text=zero_unsigned)
-        layers.append(numbers.encode(x="mid_x:Q", y="mid_y:Q", text="text:N"))
+        # The cell's lightness, found as the scale finds it: a concatenation renames the scale.
+        stops = ", ".join(f"lab('{end}').l" for end in ends)
+        at = f"(clamp(datum.value / {limit!r}, -1, 1) + 1) * {(len(ends) - 1) / 2}"
+        lightness = f"lerp(slice([{stops}], floor({at}), floor({at}) + 2), {at} % 1)"
+        ink = legible_on(f"lab({lightness}, 0, 0)")
+        texts = grid.select("value", "mid_x", "mid_y", text=_figures(grid["value"], number_format))
+        numbers = drawn(texts).mark_text(
+            font=FONT, fontSize=10, color=ink, style="ca-value", aria=False
+        )
+        crowded = {"test": f"{resizing.size(0, width)} < {32 * len(cols)}", "value": 0}
+        layers.append(
+            numbers.encode(x="mid_x:Q", y="mid_y:Q", text="text:N", opacity={"condition": crowded})
+        )
     notes = [*row_notes, *col_notes]
     if largest > limit:
         notes.append("Colours stop at +100%.")
     reading = f"{meaning}: blue is more than expected, red is less."
+    if options.get("colors"):
+        reading = f"{meaning}: above zero is more than expected."
     chart = layered(layers, width, height)
     return headed(chart, options, f"{kind.capitalize()} residuals", reading, notes, width + 100)
+
+
+def _ends(options: ChartOptions) -> list[str]:
+    """The colours from the lowest residual to the highest."""
+    colors = options.get("colors")
+    if not colors:
+        return list(_RED_TO_BLUE)
+    if by_name(colors) or len(colors) < 2:
+        raise CAError("A heat map's `colors` are a list of two or more, from low to high.")
+    return [colors[0], _RED_TO_BLUE[3], colors[1]] if len(colors) == 2 else list(colors)
+
+
+def _figures(values: pl.Series, number_format: str) -> pl.Series:
+    """With a true minus sign, and no sign on a zero."""
+    texts = pl.Series([format(value, number_format) for value in values])
+    return texts.str.replace(r"^.([0.]+%?)$", "${1}").str.replace("-", "−")
 
 
 def profiles(
@@ -149,7 +181,8 @@ def profiles(
     observed = pl.col("observed").cast(pl.Float64)
     bars, notes = _lines(cells, side, observed, top, coordinates)
     parts, pooled = _lines(cells, other, observed, _MOST_PARTS, coordinates)
-    colors = ramp(len(parts))
+    colors = list(painted(parts, options.get("colors"), ramp(len(parts))).values())
+    check_some_named(options.get("colors"), parts)
     counts = cells.select(observed, name=_KEYS[side], part=_place(_KEYS[other], parts))
     counts = counts.with_columns(pl.col("part").fill_null(len(parts)))
     if pooled:
@@ -166,9 +199,10 @@ def profiles(
         stop=stop,
         top=pl.col("line") + 0.1,
         end=pl.col("line") + 0.9,
+        paint=pl.col("part").replace_strict(dict(enumerate(colors)), return_dtype=pl.String),
         part=pl.col("part").replace_strict(dict(enumerate(parts)), return_dtype=pl.String),
     )
-    layer = drawn(stacks).mark_rect(stroke="white", strokeWidth=0.5, style="ca-bar")
+    layer = drawn(stacks).mark_rect(stroke=BACKGROUND, strokeWidth=0.5, style="ca-bar")
     layer = layer.encode(
         alt.X("start:Q", axis=axis(None, format="%", tickCount=5), scale=alt.Scale(domain=[0, 1])),
         alt.Y("top:Q", **category_axis(dict(enumerate(bars)) | {len(bars) + 1: _AVERAGE})),
@@ -189,14 +223,17 @@ def _captions(stacks: pl.DataFrame, width: int) -> list[alt.Chart]:
     percent = (100 * pl.col("share")).round().cast(pl.Int64, strict=False)
     texts = stacks.select(
         "share",
+        "paint",
         x=(pl.col("start") + pl.col("stop")) / 2,
         y=pl.col("line") + 0.5,
         text=pl.col("part") if stacks["part"].n_unique() > 6 else pl.format("{}%", percent),
     ).drop_nulls()
     needed = pl.Series([text_width(text, 10) + 2 for text in texts["text"]], dtype=pl.Float64)
-    chart = drawn(texts.filter(pl.col("share") * width >= needed))
-    chart = chart.mark_text(font=FONT, fontSize=10, color="#111111", style="ca-value", aria=False)
-    return [chart.encode(x="x:Q", y="y:Q", text="text:N")]
+    texts = texts.with_columns(needs=needed / pl.col("share")).filter(pl.col("needs") <= width)
+    ink = legible_on("datum.paint")
+    chart = drawn(texts).mark_text(font=FONT, fontSize=10, color=ink, style="ca-value", aria=False)
+    crowded = {"test": f"{resizing.size(0, width)} < datum.needs", "value": 0}
+    return [chart.encode(x="x:Q", y="y:Q", text="text:N", opacity={"condition": crowded})]
 
 
 def _check_cells(cells: pl.DataFrame, measure: str) -> None:

@@ -8,10 +8,9 @@ import polars as pl
 
 from polars_ca.charts.frames import check_frame, check_one_analysis
 from polars_ca.charts.options import ChartOptions, check_options
+from polars_ca.charts.palette import check_some_named, painted
 from polars_ca.charts.style import (
     GREY,
-    INK,
-    PALETTE,
     axis,
     category_axis,
     drawn,
@@ -67,7 +66,9 @@ def dendrogram(
     # As `cluster()` numbers them, so that the tree and a map agree in colour.
     place = {label: i for i, label in enumerate(merges.sort("step")["members"][-1])}
     clusters.sort(key=lambda cluster: place.get(cluster.first, len(place)))
-    colors = {cluster: PALETTE[i % len(PALETTE)] for i, cluster in enumerate(clusters)}
+    numbered = painted((str(i + 1) for i in range(k or 1)), options.get("colors"))
+    check_some_named(options.get("colors"), numbered)
+    colors = dict(zip(clusters, numbered.values(), strict=False))
     names: list[str] = []
     branches: list[tuple[float, float, float, float, str, str]] = []
 
@@ -85,7 +86,7 @@ def dendrogram(
         return level
 
     for root in roots:
-        draw(root, GREY if k else INK, root.height)
+        draw(root, GREY if k or not options.get("colors") else numbered["1"], root.height)
     lines = pl.DataFrame(branches, schema=["x", "y", "x2", "y2", "paint", "name"], orient="row")
     layer = drawn(lines).mark_rule(strokeWidth=1.5, strokeCap="square", style="ca-branch")
     layer = layer.encode(

@@ -4,16 +4,14 @@ from dataclasses import replace
 from typing import Unpack
 
 import polars as pl
-import polars.selectors as cs
 
 from polars_ca.charts.captions import map_title
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.options import MapOptions, check_options
+from polars_ca.charts.outside import pinned_points, stretch
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
-
-_ARROWS_FILL = 0.85
 
 
 def triplot(
@@ -46,11 +44,11 @@ def triplot(
         if rays is not None:
             rays = rays.filter(~pl.col("variable").is_in(levels["variable"].implode()))
     if rays is not None and not rays.is_empty():
-        stretch = _stretch(plane.points, rays)
-        parts.append(rays.with_columns(pl.col("x", "y") * stretch, arrow=True))
-        notes.append(f"Arrows are drawn at {stretch:g} times their length.")
+        factor = stretch(plane.points, rays)
+        parts.append(rays.with_columns(pl.col("x", "y") * factor, arrow=True))
+        notes.append(f"Arrows are drawn at {factor:g} times their length.")
     scene = Scene(
-        replace(plane, points=pl.concat(parts, how="diagonal")),
+        replace(plane, points=pl.concat(parts, how="diagonal_relaxed")),
         map_title(plane.points),
         "A constraint grows along its arrow: drop a site or species on to it to rank them.",
         notes=tuple(notes),
@@ -61,18 +59,7 @@ def triplot(
 def _constraints(
     frame: pl.DataFrame | None, plane: Plane, side: str, series: str
 ) -> pl.DataFrame | None:
-    """Arrows or centroids as points that are the first to be labelled."""
     if frame is None or (isinstance(frame, pl.DataFrame) and frame.is_empty()):
         return None
     check_frame(frame, ["variable", "label"], f"fit.{side}s()")
-    label = pl.coalesce("label", "variable")
-    frame = frame.select("variable", label, cs.starts_with("dim_"), side=pl.lit(side))
-    points = read_plane(frame, None, {"dims": plane.dims}, by=()).points
-    return points.with_columns(series=pl.lit(series), pinned=True)
-
-
-def _stretch(points: pl.DataFrame, rays: pl.DataFrame) -> float:
-    """The factor, to two figures, at which the first arrow nears the edge of the points."""
-    reach, tips = (abs(frame.select("x", "y").to_numpy()).max(axis=0) for frame in (points, rays))
-    room = [r / t for r, t in zip(reach, tips, strict=True) if r > 0 and t > 0]
-    return float(f"{_ARROWS_FILL * min(room):.2g}") if room else 1.0
+    return pinned_points(frame, plane, side, series)

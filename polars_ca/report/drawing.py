@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import altair as alt
 import vl_convert
 
 from polars_ca.charts import Map
+from polars_ca.charts.showing import CONFIG
 from polars_ca.report.blocks import Figure
 
 _HALF_WIDTH = 300
@@ -42,9 +44,11 @@ def drawing(figure: Figure, name: str) -> Drawing:
 
 
 def _picture(chart: Map, name: str, across: int = _PANELS_ACROSS) -> Picture:
-    # A notebook's settings would send the data to files, or put pale text on the white page.
-    with alt.data_transformers.enable("default", max_rows=None), alt.theme.enable("default"):
-        spec = chart.to_dict(validate=False)
+    # Written as a part of something, a chart ignores the notebook's theme and data transformer,
+    # which would put pale text on the white page or send the data to files.
+    datasets: dict[str, Any] = {}
+    context = {"top_level": False, "pre_transform": False, "datasets": datasets, CONFIG: {}}
+    spec = chart.to_dict(validate=False, context=context) | {"datasets": datasets}
     # As the page's own text, the heading wraps to the screen.
     heading = spec.pop("title")
     if "concat" in spec:

@@ -37,6 +37,7 @@ MEASURE = """async (spec) => {
       size: item.size ?? null,
       hollow: item.fillOpacity < 0.5 || /^#.{6}26$/.test(item.fill),
       opacity: item.opacity ?? 1,
+      fillOpacity: item.fillOpacity ?? 1,
       centre: onScreen(element, [[0, 0]])[0],
       corners: onScreen(element, end ? [[0, 0], end] : corners(element.getBBox())),
       panel: onScreen(element.parentNode, [[0, 0], [width, height]]),

@@ -92,7 +92,7 @@ def test_mca_categories_are_coloured_by_variable_and_told_apart(draw, mca):
     assert {"q1: long", "q1: short", "q2: long", "q2: short", "daily"} <= set(drawn.labels)
     color = {name: point["color"] for name, point in drawn.points.items()}
     assert color["q1: long"] == color["q1: short"] != color["q2: long"]
-    assert len(set(color.values())) == 4
+    assert len(set(color.values())) == 5
 
 
 def test_an_enums_levels_are_joined_in_its_own_order(draw, mca):

@@ -148,13 +148,10 @@ def test_the_wrong_frame_is_refused_with_the_right_one(readership):
         charts.map(readership.tidy().clear())
 
 
-@pytest.mark.parametrize(
-    "name", ["scree", "contributions", "cos2", "residuals", "profiles", "moon"]
-)
-def test_charts_of_one_analysis_point_a_grouped_fit_to_its_groups(name):
+def test_a_chart_of_a_frame_of_several_analyses_points_to_their_groups():
     fit = polars_ca.fit(tracker(), "brand", "attribute", "n", by="market")
     with pytest.raises(CAError, match=r"fit\.group"):
-        getattr(fit.plot, name)()
+        charts.scree(fit.eigenvalues())
 
 
 def test_a_table_with_no_association_has_no_map_but_has_profiles():

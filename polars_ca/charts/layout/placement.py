@@ -21,8 +21,8 @@ from polars_ca.charts.layout.collisions import (
 )
 
 _BESIDE = 1.5
-_NEAR_GAPS = (_BESIDE, 11, 19, 29, 42, 58, 78, 104)
-_FAR_GAPS = tuple(range(24, 360, 14))
+_NEAR_GAPS = (_BESIDE, 8, 14, 21, 28, 36)
+_FAR_GAPS = tuple(range(44, 360, 14))
 _DIRECTIONS = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 
 # Prices, in pixels of leader that are worth drawing to avoid the fault.

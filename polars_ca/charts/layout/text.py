@@ -77,3 +77,9 @@ def wrapped(text: str, font_size: float, width: float) -> list[str]:
         else:
             lines.append(word)
     return lines
+
+
+def rewrapped(lines: list[str], font_size: float, width: float) -> list[str]:
+    """Wrapped `lines`, broken afresh. One that ends a sentence still does."""
+    paragraphs = "".join(line + ("\n" if line.endswith(".") else " ") for line in lines)
+    return [line for text in paragraphs.split("\n") for line in wrapped(text, font_size, width)]

@@ -7,8 +7,6 @@ import numpy as np
 
 from polars_ca.arrays import Matrix
 
-_PIXELS_PER_TICK = 75
-
 
 @dataclass(frozen=True)
 class Viewport:
@@ -18,6 +16,8 @@ class Viewport:
     height: int
     centre: tuple[float, float]
     scale: float
+    margin: tuple[float, float] = (0.0, 0.0)
+    """Pixels at the edges that hold labels alone."""
 
     @classmethod
     def around(
@@ -31,7 +31,7 @@ class Viewport:
         scale = 1 / units_per_pixel if units_per_pixel > 0 else float(room.min())
         height = min(max(math.ceil(span[1] * scale + 2 * margin[1]), heights[0]), heights[1])
         x, y = (low + high) / 2
-        return cls(width, height, (float(x), float(y)), scale)
+        return cls(width, height, (float(x), float(y)), scale, margin)
 
     def domain(self, axis: int) -> tuple[float, float]:
         half = (self.width, self.height)[axis] / self.scale / 2
@@ -41,15 +41,6 @@ class Viewport:
         """Positions from the top left corner."""
         middle = np.array([self.width, self.height]) / 2
         return np.asarray(middle + (xy - self.centre) * (self.scale, -self.scale))
-
-    def ticks(self, axis: int) -> list[float]:
-        """Round values, at the same step on both axes."""
-        wanted = min(_PIXELS_PER_TICK, self.height / 3) / self.scale
-        power = 10.0 ** math.floor(math.log10(wanted))
-        step = min((m * power for m in (1, 2, 5, 10)), key=lambda s: abs(math.log(s / wanted)))
-        low, high = self.domain(axis)
-        steps = range(math.ceil(low / step), math.floor(high / step) + 1)
-        return [float(f"{i * step:.12g}") for i in steps]
 
     def clipped(self, lines: Matrix) -> Matrix:
         """The (n, 4) segments cut off at the edges; NaN for one wholly outside."""

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias, TypeVar, Unpack
 
-import altair as alt
 import polars as pl
 
 from polars_ca import charts
@@ -12,6 +11,7 @@ from polars_ca.charts.options import ChartOptions, MapOptions
 from polars_ca.errors import CAError
 from polars_ca.fits.base import ScaledFit
 from polars_ca.fits.plots.accessor import Plots
+from polars_ca.fits.plots.groups import by_group
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.options import Side, Sides
 from polars_ca.results.bootstrap import Bootstrap
@@ -25,7 +25,8 @@ Unconstrained = TypeVar("Unconstrained", bound=UnconstrainedFit)
 class DimensionPlots(Plots[Scaled]):
     """Charts of any fit that splits an inertia into dimensions."""
 
-    def scree(self, *, top: int = 20, **options: Unpack[ChartOptions]) -> alt.LayerChart:
+    @by_group("y")
+    def scree(self, *, top: int = 20, **options: Unpack[ChartOptions]) -> charts.Map:
         """Draw each dimension's share of inertia, the running total, and the average share.
 
         >>> import polars_ca
@@ -35,9 +36,10 @@ class DimensionPlots(Plots[Scaled]):
         """
         return charts.scree(self._fit.eigenvalues(), top=top, rank=self._rank(), **options)
 
+    @by_group("x", width=220)
     def contributions(
         self, dim: int = 1, *, side: Sides = "both", top: int = 12, **options: Unpack[ChartOptions]
-    ) -> alt.LayerChart:
+    ) -> charts.Map:
         """Draw the points that make a dimension, against an equal share.
 
         >>> import polars_ca
@@ -47,6 +49,7 @@ class DimensionPlots(Plots[Scaled]):
         """
         return charts.contributions(self._fit.contributions(), dim, side=side, top=top, **options)
 
+    @by_group(width=220)
     def cos2(
         self,
         *,
@@ -54,7 +57,7 @@ class DimensionPlots(Plots[Scaled]):
         side: Sides = "both",
         top: int = 25,
         **options: Unpack[ChartOptions],
-    ) -> alt.LayerChart:
+    ) -> charts.Map:
         """Draw how much of each point each dimension shows.
 
         >>> import polars_ca
@@ -72,6 +75,7 @@ class DimensionPlots(Plots[Scaled]):
 class ClusterPlots(DimensionPlots[Unconstrained]):
     """Charts of any fit that can be clustered."""
 
+    @by_group("x", width=220)
     def dendrogram(
         self,
         side: Side = "row",
@@ -79,7 +83,7 @@ class ClusterPlots(DimensionPlots[Unconstrained]):
         *,
         top: int = 50,
         **options: Unpack[ChartOptions],
-    ) -> alt.LayerChart:
+    ) -> charts.Map:
         """Draw Ward's merges of one side, with `k` clusters in colour.
 
         >>> import polars_ca

@@ -2,14 +2,15 @@
 
 from typing import Unpack
 
-import altair as alt
 import polars as pl
 
 from polars_ca import charts
 from polars_ca.charts.bars import lists_every_dimension
 from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions, Residual
 from polars_ca.fits.plots.decomposed import ClusterPlots, Clusters, Ellipses, ellipse_frame
+from polars_ca.fits.plots.groups import by_group
 from polars_ca.fits.plots.joining import Joined, frames_of, with_user_columns
+from polars_ca.fits.plots.passive import with_passive_rescaled
 from polars_ca.methods.ca.fit import CA
 from polars_ca.options import Scaling, Side
 
@@ -32,8 +33,9 @@ class CAPlots(ClusterPlots[CA]):
 
         `ellipses` is True, a `bootstrap()` or its `ellipses()`. `clusters` colours the points by
         a `cluster()` frame, or by a cut that it makes: True, or the number of clusters. `color`,
-        `size`, `opacity` and `connect` may name a key column, or a column of `join`, which is
-        one or more frames keyed like the fit.
+        `shape`, `size`, `opacity` and `connect` may name a key column, or a column of `join`,
+        which is one or more frames keyed like the fit. `spread` rings the groups, and `passive`
+        draws a `relate()` frame.
 
         >>> import polars_ca
         >>> fit = polars_ca.fit_matrix([[9, 3, 3], [2, 9, 4], [4, 3, 8]], list("abc"), list("xyz"))
@@ -50,7 +52,7 @@ class CAPlots(ClusterPlots[CA]):
             eigenvalues=self._fit.eigenvalues(),
             ellipses=ellipse_frame(ellipses, self._fit.bootstrap, options),
             by=self._fit.by,
-            **options,
+            **with_passive_rescaled(options, self._fit.rows, scaling, self._fit.by),
         )
 
     def biplot(
@@ -76,9 +78,10 @@ class CAPlots(ClusterPlots[CA]):
             eigenvalues=self._fit.eigenvalues(),
             ellipses=ellipse_frame(ellipses, self._fit.bootstrap, options),
             by=self._fit.by,
-            **options,
+            **with_passive_rescaled(options, self._fit.rows, scaling, self._fit.by),
         )
 
+    @by_group()
     def angle(
         self,
         row: object,
@@ -108,6 +111,7 @@ class CAPlots(ClusterPlots[CA]):
             **options,
         )
 
+    @by_group()
     def projection(
         self,
         label: object,
@@ -126,7 +130,8 @@ class CAPlots(ClusterPlots[CA]):
         points, shares = self._fit.tidy(scaling), self._fit.eigenvalues()
         return charts.projection(points, label, scaling, side=side, eigenvalues=shares, **options)
 
-    def moon(self, **options: Unpack[PlaneOptions]) -> alt.LayerChart:
+    @by_group(width=400)
+    def moon(self, **options: Unpack[PlaneOptions]) -> charts.Map:
         """Draw the rows inside a circle, and the columns round it in their directions.
 
         >>> import polars_ca
@@ -136,9 +141,10 @@ class CAPlots(ClusterPlots[CA]):
         """
         return charts.moon(self._fit.tidy("row_principal"), **options)
 
+    @by_group(width=None)
     def residuals(
         self, kind: Residual = "indexed", *, top: int = 40, **options: Unpack[ChartOptions]
-    ) -> alt.LayerChart:
+    ) -> charts.Map:
         """Draw each cell's departure from independence, in the order of dimension 1.
 
         >>> import polars_ca
@@ -149,9 +155,10 @@ class CAPlots(ClusterPlots[CA]):
         order = self._fit.coordinates()
         return charts.residuals(self._fit.cells(), kind, coordinates=order, top=top, **options)
 
+    @by_group()
     def profiles(
         self, side: Side = "row", *, top: int = 40, **options: Unpack[ChartOptions]
-    ) -> alt.LayerChart:
+    ) -> charts.Map:
         """Draw one side's profiles as stacked bars, above the average profile.
 
         >>> import polars_ca

@@ -8,6 +8,7 @@ from polars_ca.fits.plots.decomposed import (
     DimensionPlots,
 )
 from polars_ca.fits.plots.joining import Joined, with_user_columns
+from polars_ca.fits.plots.passive import with_passive_rescaled
 from polars_ca.methods.cca.fit import CCA
 from polars_ca.methods.cca.ordination import Scores
 from polars_ca.options import Scaling
@@ -41,5 +42,7 @@ class CCAPlots(DimensionPlots[CCA]):
             self._fit.arrows(scaling),
             self._fit.centroids(scaling),
             eigenvalues=self._fit.eigenvalues(),
-            **options,
+            **with_passive_rescaled(options, self._fit.rows, scaling),
         )
+
+    map = triplot

@@ -2,16 +2,26 @@
 
 from typing import Unpack
 
+import polars as pl
+
 from polars_ca import charts
 from polars_ca.charts.level_paths import Ordered
 from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
+from polars_ca.charts.overlays import left_to_points
 from polars_ca.fits.plots.decomposed import (
     ClusterPlots,
     Clusters,
     Ellipses,
     ellipse_frame,
 )
-from polars_ca.fits.plots.joining import joined
+from polars_ca.fits.plots.joining import (
+    Joined,
+    asks_about_records,
+    frames_of,
+    with_record_columns,
+    with_user_columns,
+)
+from polars_ca.fits.plots.passive import with_passive_rescaled
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.options import Scaling
 
@@ -27,6 +37,7 @@ class MCAPlots(ClusterPlots[MCA]):
         respondents: bool | RecordsAs = False,
         clusters: Clusters = None,
         ellipses: Ellipses = None,
+        join: Joined = None,
         **options: Unpack[MapOptions],
     ) -> charts.Map:
         """Draw the categories, with a colour and shape for each variable.
@@ -35,25 +46,35 @@ class MCAPlots(ClusterPlots[MCA]):
         alphabetically, unless you list the levels, as in `ordered={"q1": ["never", "often"]}`.
         `respondents` adds them behind: "cloud", "density", or True to choose by their number.
         `clusters` colours them by a `cluster()` frame, or by a cut: True, or how many clusters.
+        `color`, `shape` and `spread` group them by one of the fit's variables or a column of
+        `join`. Numeric supplementary variables are arrows.
 
         >>> import polars as pl, polars_ca
         >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyzzyz")})
         >>> polars_ca.mca(answers, ["q1", "q2"]).plot.map(respondents=True).title.text
         ['Multiple correspondence analysis']
         """
-        clustered = self._clusters(clusters, "row")
-        rows = self._fit.rows(scaling) if respondents or clustered is not None else None
-        if rows is not None and clustered is not None:
-            rows = joined(rows, clustered, rows.columns[: rows.columns.index("supplementary")])
+        fit, clustered = self._fit, self._clusters(clusters, "row")
+        if clustered is not None:
+            join = [*frames_of(join), clustered]
+            options.setdefault("color", "cluster")
+        rows = None
+        of_categories: list[pl.DataFrame] = []
+        if respondents or asks_about_records(options):
+            plain = fit.rows(scaling)
+            rows, of_categories = with_record_columns(plain, fit, fit._answers, join, options)
+            if not respondents and of_categories and rows.width == plain.width:
+                rows = None
         return charts.mca_map(
-            self._fit.tidy(scaling),
+            with_user_columns(fit.tidy(scaling), fit, of_categories, left_to_points(rows, options)),
             scaling,
             ordered=ordered,
             respondents=rows,
             respondents_as="auto" if isinstance(respondents, bool) else respondents,
             eigenvalues=self._fit.eigenvalues(),
             ellipses=ellipse_frame(ellipses, self._fit.bootstrap, options),
-            **options,
+            variables=fit.variables(),
+            **with_passive_rescaled(options, fit.rows, scaling),
         )
 
     def variables(self, **options: Unpack[PlaneOptions]) -> charts.Map:
