@@ -73,7 +73,7 @@ KINDS = {
         _cca,
         f"cca {CCA_FLAGS}",
         f"{SCALED} {CROSSED} arrows centroids correlations vif anova",
-        f"{DIMENSION_CHARTS} triplot",
+        f"{DIMENSION_CHARTS} map triplot",
     ),
     "residual": Kind(
         SITES,
