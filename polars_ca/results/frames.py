@@ -25,13 +25,16 @@ def group_keys(groups: pl.DataFrame | None, which: Indices) -> list[pl.Series]:
     return [] if groups is None else groups[which].get_columns()
 
 
-def key_name(name: str, taken: Sequence[str] | Mapping[str, Any]) -> str:
+def key_name(
+    name: str, taken: Sequence[str] | Mapping[str, Any], *, case_blind: bool = False
+) -> str:
     """A user's column keeps its name, unless a result column has it."""
     free = name
-    while free in taken:
+    while (free.lower() if case_blind else free) in taken:
         free += "_key"
     if free != name:
-        warn(f"The key {name!r} is called {free!r} in this frame, which has a {name!r} of its own.")
+        ours = name.lower() if case_blind else name
+        warn(f"The key {name!r} is called {free!r} in this frame, which has a {ours!r} of its own.")
     return free
 
 

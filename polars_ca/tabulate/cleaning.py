@@ -37,10 +37,7 @@ def clean(tabulated: Tabulated, roles: Roles | None = None) -> Tabulated:
     announce(tabulated.findings)
     table = tabulated.table
     if len(table.rows) == 0:
-        raise CAError(
-            "The data holds no records to count.",
-            "check the filters that came before, and whether a key is always null.",
-        )
+        raise no_records()
     if roles is not None:
         table = with_roles(table, "row", roles.supplementary_rows, roles.subset_rows)
         table = with_roles(table, "column", roles.supplementary_cols, roles.subset_cols)
@@ -50,6 +47,13 @@ def clean(tabulated: Tabulated, roles: Roles | None = None) -> Tabulated:
     dropped = margins + empties + skipped
     announce(dropped)
     return replace(tabulated, table=table, findings=tabulated.findings + dropped)
+
+
+def no_records() -> CAError:
+    return CAError(
+        "The data holds no records to count.",
+        "check the filters that came before, and whether a key is always null.",
+    )
 
 
 def with_roles(table: Table, side: Side, supplementary: Labels, subset: Labels | None) -> Table:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import polars as pl
 import polars.selectors as cs
 
 from polars_ca.errors import CAError
+from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column
+from polars_ca.tabulate import foreign
 
 STREAM_BATCH = 1_000_000
 _DATASET_BATCH = 32_768
@@ -34,6 +36,10 @@ class Source:
     """The data as a Polars query that has at least the columns wanted."""
     index: tuple[str, ...] = ()
     """The columns that were a pandas index, and so hold labels whatever their type."""
+    row_labels: Callable[[], pl.Series] | None = None
+    """A pandas index of numbers or dates that has no name. It is no column, yet may label rows."""
+    factors: tuple[str, ...] = ()
+    """The columns that were categoricals, and so are no measurements whatever they hold."""
 
 
 def source_of(data: Any) -> Source:
@@ -50,7 +56,35 @@ def source_of(data: Any) -> Source:
         )
     if _is_arrow_stream(data):
         return _arrow_stream(data)
+    if foreign.is_pandas(data, "DataFrame"):
+        return _pandas(data)
     return _other_engine(data)
+
+
+def with_factors(source: Source, but: Iterable[object] = ()) -> Source:
+    """Categoricals of numbers, dates or Booleans as Enums. As keys they keep their own dtype."""
+    names = set(source.factors) - {name for name in but if isinstance(name, str)}
+    if not names:
+        return source
+
+    def as_factor(column: pl.Series) -> pl.Series:
+        if column.dtype in (pl.Enum, pl.Categorical):
+            return column
+        return as_text(column).cast(pl.Enum(as_text(column.drop_nulls().unique().sort())))
+
+    def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
+        chosen = [name for name, c in wanted.items() if isinstance(c, str) and c in names]
+        for batch in source.read(wanted):
+            yield batch.with_columns(as_factor(batch[name]) for name in chosen)
+
+    def schema_of(columns: list[str]) -> pl.Schema:
+        schema = source.schema_of(columns).items()
+        plain = (pl.Enum, pl.Categorical)
+        return pl.Schema(
+            {n: pl.String() if n in names and t not in plain else t for n, t in schema}
+        )
+
+    return replace(source, schema_of=schema_of, read=read)
 
 
 def collected(source: Source, wanted: Mapping[str, Column]) -> pl.DataFrame:
@@ -126,10 +160,10 @@ def _arrow_stream(data: Any) -> Source:
         else:
             batches = (batch.select(names) for batch in data)
         for batch in batches:
-            yield _picked(pl.DataFrame(batch), wanted)
+            yield _picked(foreign.from_arrow_table(batch, whole=False), wanted)
 
     def schema_of(names: list[str]) -> pl.Schema:
-        return pl.DataFrame(data.schema.empty_table().select(names)).schema
+        return foreign.from_arrow_table(data.schema.empty_table().select(names), whole=False).schema
 
     return Source(data.schema.names, schema_of, read, takes_expressions=False)
 
@@ -137,12 +171,11 @@ def _arrow_stream(data: Any) -> Source:
 def _other_engine(data: Any) -> Source:
     import narwhals as nw
 
+    from polars_ca.tabulate.engines.dialects import selected
     from polars_ca.tabulate.engines.transfer import polars_schema, to_polars
 
-    index: tuple[str, ...] = ()
-    if nw.dependencies.is_pandas_dataframe(data):
-        named = _with_named_columns(data)
-        data, index = named, tuple(named.columns[: named.shape[1] - data.shape[1]])
+    if nw.dependencies.is_dask_dataframe(data) and data.index.name not in (None, *data.columns):
+        data = data.reset_index()
     try:
         frame = nw.from_native(data)
     except TypeError as error:
@@ -154,25 +187,56 @@ def _other_engine(data: Any) -> Source:
             "pass a Polars, pandas, PyArrow, DuckDB, Dask or Spark frame. "
             "`polars_ca.read` opens files, and `fit_matrix` takes arrays.",
         ) from error
-    names = frame.collect_schema().names()
+    schema = frame.collect_schema()
+    names = schema.names()
+    factors = tuple(name for name in names if schema[name] in (nw.Categorical, nw.Enum))
     if isinstance(frame, nw.DataFrame):
         source = _in_memory(names, lambda columns: to_polars(frame.select(columns)), len(frame))
-        return replace(source, index=index)
+        return replace(source, factors=factors)
 
     def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
-        yield _picked(to_polars(frame.select(root_names(wanted.values(), names))), wanted)
+        columns = root_names(wanted.values(), names)
+        batch = to_polars(selected(frame, {f"c{i}": name for i, name in enumerate(columns)}))
+        batch.columns = columns
+        yield _picked(batch, wanted)
 
-    def schema_of(columns: list[str]) -> pl.Schema:
-        return polars_schema(frame.select(columns))
+    near = polars_schema(frame)
+    return Source(
+        names,
+        lambda columns: pl.Schema({name: near[name] for name in columns}),
+        read,
+        is_lazy=True,
+        remote=frame,
+        takes_expressions=False,
+        factors=factors,
+    )
 
-    return Source(names, schema_of, read, is_lazy=True, remote=frame, takes_expressions=False)
 
+def _pandas(data: Any) -> Source:
+    """pandas keeps labels in the index, as `crosstab` does. Those become the first columns."""
+    names, index = foreign.column_names(data), data.index
+    levels: dict[str, int] = {}
+    if index.dtype.kind == "O" or index.name is not None:
+        unnamed = "index" if index.nlevels == 1 and "index" not in names else "level_{}"
+        given = (unnamed.format(i) if n is None else str(n) for i, n in enumerate(index.names))
+        levels = {name: i for i, name in enumerate(given) if name not in names}
+    places = {name: i for i, name in enumerate(names)}
 
-def _with_named_columns(data: Any) -> Any:
-    """pandas keeps labels in the index, as `crosstab` does, and allows any type of name."""
-    index = data.index
-    labelled = any(name is not None for name in index.names) or index.dtype.kind == "O"
-    data = data.rename(columns=str)
-    if labelled and not set(map(str, index.names)) & set(data.columns):
-        return data.set_axis(list(data.columns), axis=1).reset_index().rename(columns=str)
-    return data
+    @cache
+    def column(name: str) -> pl.Series:
+        values = (
+            index.get_level_values(levels[name]) if name in levels else data.iloc[:, places[name]]
+        )
+        return foreign.from_pandas(values).alias(name)
+
+    dtypes = {name: index.get_level_values(i).dtype for name, i in levels.items()}
+    dtypes |= dict(zip(names, data.dtypes, strict=True))
+    is_numbered = foreign.is_pandas(index, "RangeIndex") and (index.start, index.step) == (0, 1)
+    return replace(
+        _in_memory(list(dtypes), lambda some: pl.DataFrame([column(n) for n in some]), len(data)),
+        index=tuple(levels),
+        row_labels=None
+        if levels or is_numbered or index.nlevels > 1
+        else lambda: foreign.from_pandas(index),
+        factors=tuple(name for name, dtype in dtypes.items() if dtype.name == "category"),
+    )

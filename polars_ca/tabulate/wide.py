@@ -1,28 +1,27 @@
-"""Tables that arrive finished: a wide crosstab, or a matrix."""
+"""A crosstab: labels down the side, and a column of counts for each column point."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, best_layout, filled_cells, stored_values
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding
-from polars_ca.model.points import Points, labels_of
+from polars_ca.model.labels import labels_of
 from polars_ca.model.recipe import Column, Recipe, name_of
-from polars_ca.model.table import Table
 from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_some
-from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
+from polars_ca.tabulate.checks import VALUE, check_numeric
 from polars_ca.tabulate.long import Tabulated, count_records
+from polars_ca.tabulate.matrix import COLUMN, ROW, count_matrix
 from polars_ca.tabulate.odd_columns import odd_parts
 from polars_ca.tabulate.sources import Source, collected, source_of
 
-ROW, COLUMN = "row", "column"
+__all__ = ["COLUMN", "ROW", "count_matrix", "count_wide", "holds_counts"]
+
 _NO_COUNT = (
     "a wide table has counts in every column but `row`, or in those of `columns`; "
     "`fit` takes long records."
@@ -60,12 +59,8 @@ def count_wide(
     names = [name_of(column) for column in labels]
     if not labels:
         names = [_free_name(ROW, wide.columns)]
-        wide = wide.with_row_index(names[0])
-        message = (
-            "No column holds text, so every column counts and the rows are numbered. "
-            "If one holds the labels, name it in `row`."
-        )
-        findings.append(Finding("unlabelled_rows", message))
+        wide, unsure = _with_row_labels(wide, names[0], source)
+        findings += unsure
     findings += odd_parts(wide[list(wanted)], wide[names])
     long = _unpivoted(wide, [*map(name_of, groups), *names], list(wanted))
     *_, column, value = long.columns
@@ -90,6 +85,23 @@ def count_wide(
     )
 
 
+def _with_row_labels(
+    wide: pl.DataFrame, name: str, source: Source
+) -> tuple[pl.DataFrame, list[Finding]]:
+    """For a table with no column of labels. An index of whole numbers may be no labels either."""
+    if source.row_labels is None:
+        wide, how = wide.with_row_index(name), "numbered"
+    else:
+        wide, how = wide.with_columns(source.row_labels().alias(name)), "labelled by the index"
+        if not wide[name].dtype.is_integer():
+            return wide, []
+    message = (
+        f"No column holds text, so every column counts and the rows are {how}. "
+        "If one holds the labels, name it in `row`."
+    )
+    return wide, [Finding("unlabelled_rows", message)]
+
+
 def _free_name(name: str, taken: Iterable[str]) -> str:
     return _free_name(f"{name}_", taken) if name in taken else name
 
@@ -103,10 +115,18 @@ def _unpivoted(wide: pl.DataFrame, keys: list[str], values: list[str]) -> pl.Dat
     )
 
 
+def holds_counts(source: Source) -> list[str]:
+    """The columns whose dtype is one of counts."""
+    return [
+        name
+        for name, dtype in source.schema_of(source.names).items()
+        if (dtype.is_numeric() or dtype in (pl.Boolean, pl.Null)) and name not in source.factors
+    ]
+
+
 def _label_column(source: Source, taken: set[str]) -> tuple[Column, ...]:
-    schema = source.schema_of(source.names)
-    countable = (pl.Boolean, pl.Null)
-    text = [n for n, t in schema.items() if not (t.is_numeric() or t in countable or n in taken)]
+    no_labels = {*holds_counts(source), *taken}
+    text = [name for name in source.names if name not in no_labels]
     index = [name for name in source.index if name not in taken]
     if index and set(text) <= set(index):
         return tuple(index)
@@ -128,61 +148,3 @@ def _repeated_rows(keys: pl.DataFrame, aggregate: Aggregate) -> Iterable[Finding
             "To keep them apart, add a second label column to `row`."
         )
         yield Finding("repeated_label", message, "row", tuple(labels))
-
-
-def count_matrix(
-    matrix: Any, row_labels: Any, col_labels: Any, margins: Margins = "auto"
-) -> Tabulated:
-    check_option("margins", margins, Margins)
-    counts = _numbers(matrix)
-    rows = _matrix_keys(ROW, row_labels, counts.shape[0])
-    cols = _matrix_keys(COLUMN, col_labels, counts.shape[1])
-    checks = RecordChecks({ROW: ROW, COLUMN: COLUMN}, "matrix", "label")
-    values = stored_values(counts)
-    if not (values.min(initial=0) >= 0 and values.max(initial=0) < np.inf):
-        i, j, filled = filled_cells(counts)
-        checks.values(pl.DataFrame({ROW: rows[i, 0], COLUMN: cols[j, 0], VALUE: filled}))
-        np.nan_to_num(values, copy=False)
-    findings = checks.conclude()
-    if not isinstance(counts, np.ndarray):
-        counts.sum_duplicates()
-        counts.eliminate_zeros()
-    recipe = Recipe((), (), layout="matrix", matrix_rows=rows, matrix_cols=cols, margins=margins)
-    return Tabulated(Table(best_layout(counts), Points.of(rows), Points.of(cols)), recipe, findings)
-
-
-def _numbers(matrix: Any) -> Counts:
-    """A float copy, so that the fit cannot change when the user's array does."""
-    is_sparse = hasattr(matrix, "tocsr")
-    try:
-        array = matrix if is_sparse else np.asanyarray(matrix)
-    except ValueError as error:
-        raise CAError("The matrix's rows differ in length.") from error
-    if array.ndim != 2:
-        raise CAError(f"The matrix must have two dimensions, not {array.ndim}.")
-    if array.dtype.kind not in "biuf":
-        hint = "`fit_table` takes a frame with a column of labels."
-        raise CAError(f"The matrix holds {array.dtype}, not real numbers.", hint)
-    if not is_sparse:
-        return np.array(np.ma.filled(array.astype(np.float64), np.nan), order="C")
-    from scipy.sparse import csr_array
-
-    cells = array.tocoo()
-    if cells.data.min(initial=0) >= 0:
-        return csr_array(array, dtype=np.float64, copy=True)
-    # Repeats are not added up yet, or a sum could hide a negative entry.
-    order = np.argsort(cells.row, kind="stable")
-    pointers = np.searchsorted(cells.row[order], np.arange(cells.shape[0] + 1))
-    return csr_array((cells.data[order].astype(float), cells.col[order], pointers), cells.shape)
-
-
-def _matrix_keys(name: str, labels: Any, size: int) -> pl.DataFrame:
-    if labels is None:
-        return pl.DataFrame({name: np.arange(size)})
-    keys = labels.alias(name) if isinstance(labels, pl.Series) else pl.Series(name, list(labels))
-    if len(keys) != size:
-        raise CAError(f"The matrix has {size:,} {name}s but {len(keys):,} {name} labels.")
-    repeats = keys.filter(keys.is_duplicated()).unique(maintain_order=True).to_list()
-    if repeats:
-        raise CAError(f"The {name} labels repeat {first_few(repeats)}.", "make them unique.")
-    return keys.to_frame()

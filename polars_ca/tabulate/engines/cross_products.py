@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import reduce
-from operator import and_
 
 import narwhals as nw
 import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import WHOLE_TOLERANCE
+from polars_ca.arrays import WHOLE_TOLERANCE, Vector, column_sums
 from polars_ca.errors import CAError, first_few
-from polars_ca.findings import Finding
+from polars_ca.findings import Finding, announce
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import RowsLeftBehind, Table
@@ -22,13 +20,17 @@ from polars_ca.tabulate.cleaning import (
     Roles,
     check_enough,
     empty_message,
+    no_records,
     with_roles,
     without_empty_points,
 )
 from polars_ca.tabulate.engines import pushdown
+from polars_ca.tabulate.engines.dialects import left_join
+from polars_ca.tabulate.engines.margins import without_margins
+from polars_ca.tabulate.engines.matching import looked_up
 from polars_ca.tabulate.engines.transfer import Query, to_polars
 from polars_ca.tabulate.long import count_batches
-from polars_ca.tabulate.margins import PLAIN_TOTAL_NAMES, without_margins
+from polars_ca.tabulate.margins import may_hold_margins
 from polars_ca.tabulate.plan import Plan, plan_for
 from polars_ca.tabulate.sources import Source
 
@@ -62,42 +64,57 @@ def cross_products(source: Source, recipe: Recipe, roles: Roles) -> CrossProduct
     lines = pushdown.pooled_cells(records, plan, plan.row, checks)
     summed = replace(plan, recipe=replace(recipe, aggregate="sum"))
     counted = count_batches([lines], summed, checks, lines.height)
-    whole = with_roles(counted.table, "column", roles.supplementary_cols, roles.subset_cols)
-    pooled, margins = without_margins(whole, pooled="row")
+    if len(counted.table.rows) == 0:
+        announce(counted.findings)
+        raise no_records()
+    pooled = with_roles(counted.table, "column", roles.supplementary_cols, roles.subset_cols)
+    cells, columns = pushdown.cell_values(records, plan), pooled.columns
+    margins: list[Finding] = []
+    if may_hold_margins(recipe):
+        cells, columns, margins = without_margins(cells, plan, columns)
+    if margins or recipe.aggregate == "mean":
+        pooled = _column_totals(cells, plan, columns)
     pooled, empties = without_empty_points(pooled)
-    columns = pooled.columns
+    columns, totals = pooled.columns, column_sums(pooled.counts)
     check_enough(columns, "column")
     hint = "pool rare columns, or swap `row` and `col`."
     limits.check_size("The cross-products", len(columns), limits.CROSSED_COLUMNS, "columns", hint)
 
-    cells = _without_rows(pushdown.cell_values(records, plan), plan, whole.rows, margins)
-    numbered = pl.DataFrame({"j": np.arange(len(columns)) + 1, "active": ~columns.supplementary})
-    cells = pushdown.looked_up(cells, plan.col, columns.keys.get_columns(), numbered)
-    cells = cells.with_columns(total=nw.col(VALUE) * nw.col("active"))
+    cells = _with_column_numbers(cells, plan, columns)
     rows, row_keys, empty_rows = _row_facts(cells, plan)
-    percent_columns = np.abs(pooled.counts.sum(axis=0) - 100).max() <= 2
+    percent_columns = np.abs(totals - 100).max() <= 2
     rows = replace(rows, are_counts=rows.are_counts and not percent_columns)
     table = Table(_products(cells, plan, len(columns)), columns, columns)
+    _check_same_records(table, totals)
     empty_columns = [finding for finding in empties if finding.side == "column"]
     findings = [*counted.findings, *margins, *empty_rows, *empty_columns]
     return CrossProducts(table, rows, row_keys, plan.recipe, findings)
 
 
-def _without_rows(cells: Query, plan: Plan, pooled: Points, margins: list[Finding]) -> Query:
-    """Drop the margins. Among the pooled rows a blank key is any but a total's name."""
-    dropped = [label for finding in margins if finding.side == "row" for label in finding.labels]
-    for keys in pooled.keys.filter(pooled.labels.is_in(dropped)).iter_rows():
-        tests = [
-            pushdown.null_safe(name) == key
-            if key
-            else ~pushdown.null_safe(name)
-            .str.strip_chars()
-            .str.to_lowercase()
-            .is_in(PLAIN_TOTAL_NAMES)
-            for name, key in zip(plan.row, keys, strict=True)
-        ]
-        cells = cells.filter(~reduce(and_, tests))
-    return cells
+def _with_column_numbers(cells: Query, plan: Plan, columns: Points) -> Query:
+    """`j` counts from 1, and is 0 in a dropped column. `total` is the value, if it is active."""
+    numbers = pl.DataFrame({"j": np.arange(len(columns)) + 1, "active": ~columns.supplementary})
+    cells = looked_up(cells, plan.col, columns.keys.get_columns(), numbers)
+    return cells.with_columns(total=nw.col(VALUE) * nw.col("active"))
+
+
+def _column_totals(cells: Query, plan: Plan, columns: Points) -> Table:
+    """A table of one row."""
+    numbered = _with_column_numbers(cells, plan, columns)
+    sums = to_polars(numbered.group_by("j").agg(nw.col(VALUE).sum()))
+    totals = np.bincount(sums["j"].cast(pl.Int64), sums[VALUE], len(columns) + 1)[1:]
+    return Table(totals[None].astype(float), Points.of(pl.DataFrame({"row": [0]})), columns)
+
+
+def _check_same_records(products: Table, totals: Vector) -> None:
+    """The products add up to the columns' totals only if every scan read the same records."""
+    active = ~products.columns.supplementary
+    if not np.allclose((products.counts @ active)[active], totals[active], rtol=1e-9, atol=0):
+        raise CAError(
+            "The data changed between the scans that `collect_rows=False` makes, as a random "
+            "sample or a table being written to does.",
+            "store or cache it first, give the sample a seed, or collect the rows.",
+        )
 
 
 def _row_facts(cells: Query, plan: Plan) -> tuple[RowsLeftBehind, pl.DataFrame, list[Finding]]:
@@ -134,12 +151,13 @@ def _row_facts(cells: Query, plan: Plan) -> tuple[RowsLeftBehind, pl.DataFrame, 
 
 def _products(cells: Query, plan: Plan, n_columns: int) -> np.ndarray:
     cells = cells.filter(nw.col("j") > 0, nw.col(VALUE) > 0)
-    if plan.recipe.nulls == "label":
-        cells = cells.with_columns(pushdown.null_safe(key).alias(key) for key in plan.row)
-    totals = cells.group_by(*plan.row).agg(nw.col("total").sum()).filter(nw.col("total") > 0)
-    profiles = cells.select(*plan.row, "j", VALUE).join(totals, on=plan.row)
+    totals = cells.group_by(*plan.row).agg(nw.col("total").sum())
+    profiles = left_join(cells.select(*plan.row, "j", VALUE), totals, plan.row, in_order=False)
+    profiles = profiles.filter(nw.col("total") > 0)
     profiles = profiles.select(*plan.row, "j", share=nw.col(VALUE) / nw.col("total"))
-    pairs = profiles.join(cells.select(*plan.row, VALUE, k=nw.col("j")), on=plan.row)
+    pairs = left_join(
+        profiles, cells.select(*plan.row, VALUE, k=nw.col("j")), plan.row, in_order=False
+    )
     pairs = pairs.filter(nw.col("j") <= nw.col("k")).with_columns(nw.col(VALUE) * nw.col("share"))
     sums = to_polars(pairs.group_by("j", "k").agg(nw.col(VALUE).sum()))
     j, k = (sums[index].to_numpy().astype(np.intp) - 1 for index in "jk")

@@ -7,7 +7,6 @@ and the same checks as records do, and so give the same errors and warnings.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import narwhals as nw
 import polars as pl
@@ -15,8 +14,8 @@ import polars as pl
 from polars_ca import limits
 from polars_ca.errors import CAError
 from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
-from polars_ca.tabulate.engines.transfer import Query, in_engine_of, to_polars
-from polars_ca.tabulate.margins import PLAIN_TOTAL_NAMES
+from polars_ca.tabulate.engines.dialects import selected, with_exact_keys
+from polars_ca.tabulate.engines.transfer import Query, to_polars
 from polars_ca.tabulate.plan import Plan
 from polars_ca.tabulate.sources import Source, selection
 from polars_ca.tabulate.sums import COLLECT_HINT
@@ -25,15 +24,15 @@ STATE = "state"
 USABLE, MISSING, NEGATIVE, INFINITE = range(4)
 
 _CELLS_UNASKED = 5_000_000
-_NULL_TEXT = "\x1fpolars_ca: null"
 
 
 def records_in_engine(source: Source, plan: Plan, checks: RecordChecks) -> Query:
-    """The plan's keys, `value` and `state`: one item a line, with NaN keys made null."""
+    """The plan's keys, `value` and `state`: one item a line, with keys that group exactly."""
     if source.remote is not None:
-        records: Query = source.remote.select(nw.col(plan.name(n)).alias(n) for n in plan.wanted)
+        records = selected(source.remote, {name: plan.name(name) for name in plan.wanted})
     elif source.lazy is not None:
-        records = nw.from_native(source.lazy(plan.wanted).select(selection(plan.wanted)))
+        query = source.lazy(plan.wanted).select(selection(plan.wanted))
+        records = nw.from_native(query.cast({key: pl.List(plan.dtypes[key]) for key in plan.lists}))
     else:
         raise CAError(
             "`collect_rows=False` needs an engine to leave the rows in, and a stream has none.",
@@ -43,9 +42,7 @@ def records_in_engine(source: Source, plan: Plan, checks: RecordChecks) -> Query
         empty = (nw.col(key).list.len() == 0).fill_null(False)
         checks.note_empty_lists(to_polars(records.filter(empty).select(nw.len())).item())
         records = records.filter(~empty).explode(key)
-    schema = records.collect_schema()
-    floats = [key for key in plan.keys if schema[key].is_float()]
-    records = records.with_columns(nw.col(floats).fill_nan(None)) if floats else records
+    records = with_exact_keys(records, plan.keys)
     if VALUE not in plan.wanted:
         return records.with_columns(nw.lit(1.0).alias(VALUE), nw.lit(USABLE).alias(STATE))
     value = nw.col(VALUE)
@@ -63,7 +60,7 @@ def _lines(records: Query, keys: Sequence[str]) -> Query:
         value.sum().alias("sum"), value.min().alias("least"), nw.len().alias(RECORDS)
     )
     chosen = nw.when(nw.col(STATE) == USABLE).then(nw.col("sum")).otherwise(nw.col("least"))
-    return grouped.select(*keys, STATE, chosen.alias(VALUE), RECORDS)
+    return grouped.select(*keys, STATE, chosen.alias(VALUE), nw.col(RECORDS).cast(nw.Int64))
 
 
 def grouped_cells(records: Query, plan: Plan) -> pl.DataFrame:
@@ -79,13 +76,10 @@ def grouped_cells(records: Query, plan: Plan) -> pl.DataFrame:
 def pooled_cells(
     records: Query, plan: Plan, pooled: Sequence[str], checks: RecordChecks
 ) -> pl.DataFrame:
-    """The cells with the `pooled` keys blanked, but for nulls and totals. Refuses bad counts."""
+    """The cells with the `pooled` keys blanked, but for nulls. Refuses bad counts."""
 
     def blanked(key: str) -> nw.Expr:
-        text = nw.col(key).cast(nw.String)
-        is_total = text.str.strip_chars().str.to_lowercase().is_in(PLAIN_TOTAL_NAMES)
-        kept = nw.when(is_total).then(text).otherwise(nw.lit(""))
-        return nw.when(~nw.col(key).is_null()).then(kept).alias(key)
+        return nw.when(~nw.col(key).is_null()).then(nw.lit(0.0)).alias(key)
 
     lines = to_polars(_lines(records.with_columns(map(blanked, pooled)), plan.keys))
     counted = lines if plan.recipe.nulls == "label" else lines.drop_nulls(plan.keys)
@@ -113,57 +107,3 @@ def cell_values(records: Query, plan: Plan) -> Query:
     if plan.recipe.aggregate == "mean":
         cells = cells.with_columns(nw.col(VALUE) / nw.col(RECORDS).clip(lower_bound=1.0))
     return cells.drop(RECORDS)
-
-
-def null_safe(key: str) -> nw.Expr:
-    """A key as text that joins on nulls too."""
-    text = nw.col(key).cast(nw.String)
-    return nw.when(nw.col(key).is_null()).then(nw.lit(_NULL_TEXT)).otherwise(text)
-
-
-def looked_up(
-    frame: Query, keys: Sequence[str], known: Sequence[pl.Series], values: pl.DataFrame
-) -> Query:
-    """Join `values` on to the lines whose `keys` are among the `known` ones; 0 on the others."""
-    schema = frame.collect_schema()
-    theirs: dict[str, nw.Expr] = {}
-    ours: dict[str, pl.Series] = {}
-    for key, fitted in zip(keys, known, strict=True):
-        kind, labels = _common_type(schema[key], fitted)
-        column, name = nw.col(key), f"{key}_match"
-        # Engines disagree on whether nulls join, so a flag joins and any value stands in.
-        ours[f"{name}_null"], theirs[f"{name}_null"] = labels.is_null(), column.is_null()
-        stand_in: Any = labels.drop_nulls().first()
-        if stand_in is None:
-            continue
-        # pandas cannot hold a null in an integer column, so that cast waits for the stand-in.
-        filled = column if kind in (None, nw.Int64) else column.cast(kind)
-        if labels.has_nulls() or frame.implementation.is_dask():
-            filled = nw.when(column.is_null()).then(nw.lit(stand_in)).otherwise(filled)
-        ours[name], theirs[name] = labels.fill_null(stand_in), filled.cast(kind) if kind else filled
-    lookup = in_engine_of(pl.DataFrame(ours).hstack(values.cast(pl.Float64)), frame)
-    joined = frame.with_columns(**theirs).join(lookup, on=list(ours), how="left").drop(list(ours))
-    return joined.with_columns(nw.col(values.columns).cast(nw.Float64).fill_null(0.0))
-
-
-def _common_type(dtype: Any, labels: pl.Series) -> tuple[Any, pl.Series]:
-    """The type in which an engine's key and fitted labels compare, or None if as they are."""
-    if (
-        dtype.is_integer()
-        and labels.dtype.is_integer()
-        and labels.dtype not in (pl.UInt64, pl.Int128)
-    ):
-        return nw.Int64, labels.cast(pl.Int64)
-    if (
-        dtype.is_numeric()
-        and labels.dtype.is_numeric()
-        and not (dtype.is_integer() and labels.dtype.is_integer())
-    ):
-        return nw.Float64, labels.cast(pl.Float64)
-    if (
-        dtype in (nw.String, nw.Enum, nw.Categorical)
-        or dtype.is_integer()
-        or labels.dtype in (pl.String, pl.Enum, pl.Categorical)
-    ):
-        return nw.String, labels.cast(pl.String)
-    return None, labels

@@ -12,12 +12,13 @@ from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, counted, first_few, unknown_name
 from polars_ca.findings import Finding
 from polars_ca.methods.cca.inputs.terms import Term, Terms
-from polars_ca.model.points import Points, positions
+from polars_ca.model.keys import positions
+from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import one_or_many
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
 from polars_ca.tabulate.encoding import KeyEncoder
-from polars_ca.tabulate.sources import Source, root_names, source_of
+from polars_ca.tabulate.sources import Source, source_of, with_factors
 
 _FACTORS = (pl.String, pl.Categorical, pl.Enum, pl.Boolean)
 
@@ -26,8 +27,11 @@ class SiteVariables:
     """Where constraints are looked up: in `env` if it has them, else in the records."""
 
     def __init__(self, data: Source, env: Any, recipe: Recipe) -> None:
-        self._data, self._recipe = data, recipe
-        self._env = None if env is None else _keyed(source_of(env), recipe, "env")
+        keys = [name_of(column) for column in recipe.row]
+        self._data, self._recipe = with_factors(data, but=keys), recipe
+        self._env = (
+            None if env is None else _keyed(with_factors(source_of(env), but=keys), recipe, "env")
+        )
         self.findings: list[Finding] = []
 
     def columns(self, argument: str, given: Columns | None) -> tuple[Column, ...]:
@@ -209,8 +213,12 @@ def _lines(
     """The site of each line that was read, or −1, and its values."""
     columns = {str(i): column for i, column in enumerate([*keys, *wanted.values()])}
     if distinct and source.remote is not None:
-        names = root_names(columns.values(), source.names)
-        source = source_of(source.remote.select(names).unique().to_native())
+        from polars_ca.tabulate.engines.dialects import selected, with_exact_keys
+
+        names = {f"c{i}": name_of(column) for i, column in columns.items()}
+        lines = with_exact_keys(selected(source.remote, names), list(names)).unique()
+        source = with_factors(source_of(lines.to_native()), but=list(names)[: len(keys)])
+        columns = {name: name for name in names}
     batches = []
     for batch in source.read(columns):
         if any(dtype in (pl.List, pl.Array) for dtype in batch.dtypes[: len(keys)]):
