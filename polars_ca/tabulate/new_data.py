@@ -1,25 +1,104 @@
-"""New data, counted by the recipe of a fit."""
+"""New data, counted by the recipe of a fit. Columns are matched by name wherever they have one."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from polars_ca.model.recipe import Recipe
+import numpy as np
+import polars as pl
+
+from polars_ca.errors import CAError, first_few
+from polars_ca.findings import Finding
+from polars_ca.model.keys import positions
+from polars_ca.model.labels import as_text
+from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import Side
+from polars_ca.tabulate import foreign
 from polars_ca.tabulate.long import Tabulated, count_records
-from polars_ca.tabulate.sources import source_of
-from polars_ca.tabulate.wide import count_matrix, count_wide
+from polars_ca.tabulate.matrix import count_matrix, header_of, labels_as_keys
+from polars_ca.tabulate.sources import Source, collected, source_of
+from polars_ca.tabulate.wide import count_wide, holds_counts
 
 
 def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
     """Read new data as the fitted data was read."""
     if recipe.layout == "matrix":
-        assert recipe.matrix_rows is not None
-        assert recipe.matrix_cols is not None
-        if side == "row":
-            return count_matrix(data, None, recipe.matrix_cols[:, 0])
-        return count_matrix(data, recipe.matrix_rows[:, 0], None)
+        return _like_matrix(recipe, data, side)
     source = source_of(data)
     if recipe.layout == "wide":
-        return count_wide(source, recipe.row, None, recipe.by, recipe.aggregate, recipe.nulls)
+        columns = _counted_columns(recipe, source)
+        return count_wide(source, recipe.row, columns, recipe.by, recipe.aggregate, recipe.nulls)
     return count_records(source, recipe)
+
+
+def _counted_columns(recipe: Recipe, source: Source) -> list[Column] | None:
+    """Those that were fitted; and any further counts too, if the fit took all that it found."""
+    if not recipe.col:  # stored before fits remembered them
+        return None
+    present = set(source.names)
+    fitted = [
+        column
+        for column in recipe.col
+        if present.issuperset([column] if isinstance(column, str) else column.meta.root_names())
+    ]
+    if not fitted:
+        raise CAError(
+            f"The table has none of the fit's columns {first_few([*map(name_of, recipe.col)])}.",
+            f"it has {first_few(source.names)}; name them as they were fitted.",
+        )
+    if recipe.chose_columns:
+        return fitted
+    known = {*map(name_of, fitted), *source.index}
+    return [*fitted, *(name for name in holds_counts(source) if name not in known)]
+
+
+def _like_matrix(recipe: Recipe, data: Any, side: Side) -> Tabulated:
+    assert recipe.matrix_rows is not None
+    assert recipe.matrix_cols is not None
+    rows, cols = recipe.matrix_rows[:, 0], recipe.matrix_cols[:, 0]
+    if side == "column":
+        if foreign.is_pandas(data, "DataFrame") and not _are_numbered(rows):
+            data = _rows_by_name(data, rows)
+        return count_matrix(data, rows, None)
+    header = header_of(data)
+    if header is None:
+        return count_matrix(data, None, cols)
+    # The fitted frame's own names come first, then the labels that were given to its columns.
+    own = pl.Series([name_of(column) for column in recipe.col], dtype=pl.String)
+    choices = [names for names in (own, cols) if len(names)]
+    names = max(choices, key=lambda names: (positions(names, header) >= 0).sum())
+    if not len(own) and _are_numbered(cols) and (positions(cols, header) < 0).all():
+        return count_matrix(data, None, cols)  # The fit knows no names.
+    return _columns_by_name(source_of(data), header[_places(names, header, "column")], cols)
+
+
+def _are_numbered(labels: pl.Series) -> bool:
+    return labels.dtype.is_integer() and np.array_equal(labels, np.arange(len(labels)))
+
+
+def _rows_by_name(frame: Any, fitted: pl.Series) -> Any:
+    index = labels_as_keys(frame.index)
+    return frame if _are_numbered(index) else frame.iloc[_places(fitted, index, "row")]
+
+
+def _columns_by_name(source: Source, names: pl.Series, cols: pl.Series) -> Tabulated:
+    counted = count_matrix(collected(source, {name: name for name in names}), None, cols)
+    known = {*names, *source.index}
+    unseen = tuple(name for name in holds_counts(source) if name not in known)
+    message = f"The fit has no column {first_few(unseen)}, so the profiles leave that out."
+    findings = [Finding("unseen", message, "column", unseen)] if unseen else []
+    return replace(counted, findings=[*counted.findings, *findings])
+
+
+def _places(fitted: pl.Series, names: pl.Series, side: Side) -> np.ndarray:
+    at = positions(fitted, names)
+    if (at < 0).any():
+        absent = as_text(fitted.filter(at < 0)).to_list()
+        raise CAError(
+            f"The frame has no {side} {first_few(absent)}, and a frame is matched by name.",
+            f"name its {side}s as they were fitted, or pass `.to_numpy()` to match by position.",
+        )
+    if side == "row" and len(names) > len(fitted):
+        raise CAError(f"The frame has {len(names):,} rows, but {len(fitted):,} were fitted.")
+    return at

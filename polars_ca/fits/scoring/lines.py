@@ -73,7 +73,7 @@ def is_empty(data: Any, source: Source) -> bool:
     if isinstance(data, pl.LazyFrame):
         return data.head(1).collect(engine="streaming").is_empty()
     if source.remote is not None:
-        return bool(source.remote.select(source.names[0]).head(1).collect().is_empty())
+        return bool(source.remote.head(1).collect().is_empty())
     return False  # A stream may be spent by now, and its dtypes were declared, not guessed.
 
 

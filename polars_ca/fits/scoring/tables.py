@@ -187,7 +187,7 @@ class TableScorer:
         return True
 
     def _in_engine(self, source: Source) -> Any:
-        from polars_ca.tabulate.engines import pushdown, scoring
+        from polars_ca.tabulate.engines import dialects, pushdown, scoring
 
         ordination, side = self.ordination, self.side
         plan = plan_for(source, self.recipe)
@@ -203,7 +203,8 @@ class TableScorer:
         all_fitted = new_points.has_fitted_margin(pooled, tabulated.table)
         card = scorecard(ordination, side, self.scaling)
         values = self._with_values([]).columns
-        names = {key: key_name(plan.name(key), values) for key in plan.by + own}
+        blind = dialects.is_case_blind(records)
+        names = {key: key_name(plan.name(key), values, case_blind=blind) for key in plan.by + own}
         return scoring.scores(records, plan, side, card, names, all_fitted=all_fitted)
 
     def _no_scores(self, splits: Sequence[pl.Series]) -> pl.DataFrame:

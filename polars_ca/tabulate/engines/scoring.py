@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import narwhals as nw
 import polars as pl
 
+from polars_ca.errors import CAError, first_few
 from polars_ca.model.scorecard import Scorecard
 from polars_ca.options import Side
 from polars_ca.tabulate.checks import VALUE
 from polars_ca.tabulate.engines import pushdown
+from polars_ca.tabulate.engines.dialects import is_case_blind, left_join, selected, with_exact_keys
+from polars_ca.tabulate.engines.matching import looked_up
 from polars_ca.tabulate.engines.transfer import Query
 from polars_ca.tabulate.plan import Plan
 
@@ -36,18 +40,18 @@ def scores(
     keys, weights = plan.by + own, card.across.values.columns
     groups = plan.by[: len(card.groups.keys)]
     cells = pushdown.cell_values(records, plan)
-    cells = pushdown.looked_up(cells, groups + across, card.across.keys, card.across.values)
+    cells = looked_up(cells, groups + across, card.across.keys, card.across.values)
     terms = cells.with_columns(
         nw.col(name) * nw.col(VALUE) ** (2 if name == "inverse_mass" else 1) for name in weights
     )
     points = terms.group_by(*keys).agg(nw.col(weights).sum())
     if groups:
-        points = pushdown.looked_up(points, groups, card.groups.keys, card.groups.values)
+        points = looked_up(points, groups, card.groups.keys, card.groups.values)
     else:
         constants = card.groups.values.row(0, named=True)
         points = points.with_columns(nw.lit(float(v)).alias(name) for name, v in constants.items())
     if card.fitted is not None:
-        points = pushdown.looked_up(points, groups + own, card.fitted.keys, card.fitted.values)
+        points = looked_up(points, groups + own, card.fitted.keys, card.fitted.values)
 
     def positive(name: str, floor: float = 0.0) -> nw.Expr:
         return nw.when(nw.col(name) > floor).then(nw.col(name))
@@ -86,28 +90,35 @@ def scores(
 
 def beside(data: Query, keys: list[str], scores: Any, names: dict[str, str]) -> Any:
     """Each line with its point's scores. These start with the same keys, or are None."""
+    columns = data.collect_schema().names()
+    if is_case_blind(data):
+        _check_free(names.values(), columns)
+    # The user's names wait until the end, since the engine may read them as paths.
+    places = {f"column{i}": name for i, name in enumerate(columns)}
+    on = {f"key{i}": key for i, key in enumerate(keys)}
+    lines = with_exact_keys(selected(data, places | on), list(on))
     if scores is None:
-        nulls = (nw.lit(None, nw.Float64).alias(name) for name in names.values())
-        return data.with_columns(nulls).to_native()
-    theirs: Query = nw.from_native(scores)
-    columns, schema = data.collect_schema().names(), data.collect_schema()
-    stem = "_" * max(map(len, columns))
-    on, line = [f"{stem}key{i}" for i in range(len(keys))], f"{stem}line"
-    # Only DuckDB has an order to keep, which its joins would lose.
-    is_ordered = data.implementation.is_duckdb()
-    if is_ordered:
-        data = nw.from_native(data.to_native().project(f"*, row_number() over () as {line}"))
-    ours = data.with_columns(
-        (nw.col(key).fill_nan(None) if schema[key].is_float() else nw.col(key)).alias(name)
-        for key, name in zip(keys, on, strict=True)
-    )
-    ours = ours.with_columns(pushdown.null_safe(name).alias(name) for name in on)
-    theirs = theirs.select(
-        *(pushdown.null_safe(key).alias(n) for key, n in zip(theirs.columns, on, strict=False)),
-        *(nw.col(dim).alias(name) for dim, name in names.items()),
-    )
-    joined = ours.join(theirs, on=on, how="left")
-    return (joined.sort(line).drop(line) if is_ordered else joined).drop(on).to_native()
+        lines = lines.with_columns(nw.lit(None, nw.Float64).alias(dim) for dim in names)
+    else:
+        theirs: Query = nw.from_native(scores)
+        own = dict(zip(on, theirs.collect_schema(), strict=False))
+        theirs = selected(theirs, own | {dim: dim for dim in names})
+        # Only DuckDB has an order to keep, which its joins would lose.
+        if data.implementation.is_duckdb():
+            lines = nw.from_native(lines.to_native().project("*, row_number() over () as line"))
+        lines = left_join(lines, theirs, list(on))
+        lines = lines.sort("line") if data.implementation.is_duckdb() else lines
+    renamed = {name: place for place, name in (places | names).items()}
+    return selected(lines, renamed).to_native()
+
+
+def _check_free(added: Iterable[str], columns: list[str]) -> None:
+    folded = {name.lower() for name in added}
+    if taken := [name for name in columns if name.lower() in folded]:
+        raise CAError(
+            f"The data has {first_few(taken)} already, and this engine ignores the case of names.",
+            'drop these, or set the new ones apart, as with `prefix="new_"`.',
+        )
 
 
 def empty_like(blank: pl.DataFrame, host: Query) -> Any:
@@ -116,6 +127,8 @@ def empty_like(blank: pl.DataFrame, host: Query) -> Any:
         pl.selectors.categorical().cast(pl.String), pl.selectors.enum().cast(pl.String)
     )
     schema = nw.from_native(text).schema
-    nothing = host.select(nw.nth(0).alias("_")).head(0)
-    typed = (nw.lit(None).cast(dtype).alias(name) for name, dtype in schema.items())
-    return nothing.with_columns(typed).select(blank.columns).to_native()
+    nothing = selected(host, {"_": host.collect_schema().names()[0]}).head(0)
+    typed = {f"c{i}": nw.lit(None).cast(dtype) for i, dtype in enumerate(schema.values())}
+    return selected(
+        nothing.with_columns(**typed), dict(zip(schema, typed, strict=True))
+    ).to_native()
