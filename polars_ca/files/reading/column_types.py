@@ -149,11 +149,14 @@ def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, R
 
 def _is_flagged_crosstab(readings: pl.DataFrame) -> bool:
     """Whether "53 B" is a number with a flag, since labels such as "5 kg" look the same."""
+    text = pl.col("text")
     flagged = is_number() & pl.col("flag").is_not_null()
     figures = readings.filter(pl.col("column") != "0")
     beside_plain = (is_number() & ~flagged).any().over("column") | pl.col("percent")
     labels_differ = (readings.filter(pl.col("column") == "0")["times"] == 1).all()
-    is_flagged = figures.select((flagged & beside_plain).any() & ~is_word().any()).item()
+    is_flagged = figures.select(
+        ((flagged & beside_plain) | text.str.starts_with(":")).any() & ~is_word().any()
+    ).item()
     return bool(labels_differ and is_flagged)
 
 

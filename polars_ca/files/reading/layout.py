@@ -63,6 +63,8 @@ def _header_and_records(
     records = head[header.rows_taken :]
     stub = stub_of(records)
     if stub:
+        # Labels may be numbers too, but have no heading.
+        stub += range(stub[-1] + 1, next((i for i, h in enumerate(header.headings) if h), 0))
         records += islice(rows, None if options.block else _LAID_OUT_CELLS // len(header.headings))
         if (beyond := next(rows, None)) is None:
             return _crosstab(header, records, stub, origin, options)

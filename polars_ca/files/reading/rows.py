@@ -49,7 +49,7 @@ def is_word(cell: str) -> bool:
 def numeric_columns(rows: Sequence[dict[int, str]]) -> set[int]:
     votes: Counter[int] = Counter()
     for row in rows[:20]:
-        votes.update({i: 1 if looks_numeric(cell) else -1 for i, cell in row.items()})
+        votes.update({i: 1 if is_figure(cell) else -1 for i, cell in row.items()})
     return {position for position, vote in votes.items() if vote > 0}
 
 

@@ -13,15 +13,26 @@ _SIGNS_NEEDED = 3
 def count_subheadings(top: Row, below: Sequence[Row]) -> int:
     """How many of the rows under `top` are unlike the records that follow, and so headings too."""
     for count in range(min(_MOST_LINES, len(below) - 2), 0, -1):
-        if all(_is_heading(row, top, below[count:]) for row in below[:count]):
-            return count
+        signs = []
+        for row in below[:count]:
+            signs.append(_signs(row, top, below[count:]))
+            if signs[-1] < _SIGNS_NEEDED - 1:
+                break
+        else:
+            if sum(signs) >= _SIGNS_NEEDED * count:
+                return count
     return 0
 
 
-def _is_heading(row: Row, top: Row, records: Sequence[Row]) -> bool:
-    if len(row.filled) < 2:
-        return False
-    signs = 0
+def _signs(row: Row, top: Row, records: Sequence[Row]) -> int:
+    """How many things mark a row as headings; none if a cell is like those of the records."""
+    filled = row.filled
+    if len(filled) < 2:
+        return 0
+    # With no label, and under a group's name, even numbers are headings: years, or codes.
+    is_unlabelled = min(records[0].filled, default=0) < min(filled)
+    fills_a_group = is_unlabelled and not filled.keys() <= top.filled.keys()
+    signs = int(len(set(filled.values())) == 1 and is_word(filled[min(filled)]))
     for position in range(len(row.cells)):
         cell = row.cell(position)
         column = Counter(filter(None, (record.cell(position) for record in records)))
@@ -32,10 +43,12 @@ def _is_heading(row: Row, top: Row, records: Sequence[Row]) -> bool:
             # A column of ticks repeats its option's text, which then tells nothing.
             signs += position > 0 and not top.cell(position)
         elif cell in column or _is_like_its_numbers(cell, column):
-            return False
+            if not (fills_a_group and is_figure(cell)):
+                return 0
+            signs += 1
         else:
             signs += _signs_of_a_heading(cell, column)
-    return signs >= _SIGNS_NEEDED
+    return signs
 
 
 def _is_like_its_numbers(cell: str, column: Counter[str]) -> bool:

@@ -30,6 +30,12 @@ def test_headings_merged_down_and_across_name_each_column(table):
     assert table([["Table 1"], *top, *body])[0] == [["Brand", "Total", *top[1][2:]], *body]
 
 
+def test_a_banners_total_is_a_margin_of_each_of_its_groups(load):
+    banner = load("brand,Total,Men,Women,Young,Old\na,70,50,20,39,31\nb,75,15,60,63,12\n")
+    with pytest.warns(CAWarning, match="Dropped the column 'Total'"):
+        assert banner.ca.fit_table().columns().height == 4
+
+
 def test_three_lines_of_headings_are_joined_where_the_last_repeats(table):
     top = [
         ["Brand", "Total", "Spring", None, None, None],
@@ -59,6 +65,17 @@ def test_an_spss_crosstab_gives_its_counts(table, with_percentages):
             rows.append([None, None, "% in region", *[f"{n / 3:.1f}%" for n in counts], "9.0%"])
     read, _ = table(rows)
     assert [row[:4] for row in read[:4]] == [["brand", *REGIONS], *COUNTS]
+
+
+def test_codes_and_years_can_be_the_headings_under_a_group(table):
+    rows = [[None, None, "year", None, None, "Total"], [None, None, 2023, 2024, 2025]]
+    rows += [["brand" * (i == 0), i + 1, *line[1:], sum(line[1:])] for i, line in enumerate(COUNTS)]
+    assert table(rows)[0][:2] == [["brand", "2023", "2024", "2025", "Total"], [1, 50, 20, 10, 80]]
+
+
+def test_a_column_of_provisional_figures_holds_numbers(table):
+    rows = [["geo", 2019, 2020, 2021], ["AT", 50, "20 p", ":"], ["BE", 15, "60 p", ": c"]]
+    assert table(rows)[0][1:] == [["AT", 50, 20, None], ["BE", 15, 60, None]]
 
 
 def test_percentages_and_letters_under_the_counts_are_skipped(table):
