@@ -3,6 +3,7 @@
 | its name | and its numbers | so it is |
 |---|---|---|
 | like a total | the sum of the others | a margin |
+| surely a total | the sum of each of several sets of the others, as in a banner | a margin |
 | NET | between the largest of the others and their sum | a margin |
 | surely a total or a base | anything else | a suspect |
 | "net" or "n", which may be a word or a letter | those of a NET, or of a base | a suspect |
@@ -73,6 +74,8 @@ def judge(name: str, own: Vector, others: Others) -> Verdict | None:
     """What a point is whose `name` is like a total's, given its `own` cells."""
     if any(_is_sum(own, parts) for parts in (others.plain, *others.variants)):
         return "margin"
+    if re.search(SURELY_A_TOTAL, name) and _is_sum_of_each_set(own, others.plain):
+        return "margin"
     if re.search(_NET, name) and _is_union(own, others):
         return "margin"
     if re.search(_PERHAPS_A_NET, name) and _is_union(own, others):
@@ -98,6 +101,12 @@ def _is_sum(own: Vector, parts: Sum) -> bool:
     if parts.n_points < 2 or not own.any() or (gap > _MOST_ROUNDING * own).any():
         return False
     return bool((gap <= (parts.n_points + 1) * 0.5 * _last_digit(own)).all())
+
+
+def _is_sum_of_each_set(own: Vector, parts: Sum) -> bool:
+    """Beside men, women, young and old, the others add up to twice the total."""
+    n_sets = round(parts.cells.sum() / own.sum()) if own.any() else 0
+    return 2 <= n_sets <= parts.n_points // 2 and _is_sum(own * n_sets, parts)
 
 
 def _last_digit(figures: Vector) -> float:
