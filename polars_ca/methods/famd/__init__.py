@@ -1,0 +1,1 @@
+"""Factor analysis of mixed data, and multiple factor analysis."""
