@@ -13,6 +13,8 @@ from polars_ca.methods.dca.entry import dca
 from polars_ca.methods.dca.fit import DCA
 from polars_ca.methods.discriminant.entry import discriminant
 from polars_ca.methods.discriminant.fit import DiscriminantCA
+from polars_ca.methods.famd.entry import famd
+from polars_ca.methods.famd.fit import FAMD
 from polars_ca.methods.mca.entry import mca
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.results.bootstrap import Bootstrap
@@ -21,6 +23,7 @@ __all__ = [
     "CA",
     "CCA",
     "DCA",
+    "FAMD",
     "MCA",
     "Bootstrap",
     "CAError",
@@ -30,6 +33,7 @@ __all__ = [
     "cca",
     "dca",
     "discriminant",
+    "famd",
     "fit",
     "fit_matrix",
     "fit_table",

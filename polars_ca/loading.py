@@ -12,10 +12,11 @@ from polars_ca.methods.cca.fit import CCA
 from polars_ca.methods.cca.residual_fit import ResidualCA
 from polars_ca.methods.dca.fit import DCA
 from polars_ca.methods.discriminant.fit import DiscriminantCA
+from polars_ca.methods.famd.fit import FAMD
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.stored import stored_form
 
-KINDS: tuple[type[Fit], ...] = (CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA)
+KINDS: tuple[type[Fit], ...] = (CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA, FAMD)
 
 
 def load(path: archive.Origin) -> Any:

@@ -12,6 +12,7 @@ from polars_ca.methods.ca.entry import fit, fit_table
 from polars_ca.methods.cca.entry import cca
 from polars_ca.methods.dca.entry import dca
 from polars_ca.methods.discriminant.entry import discriminant
+from polars_ca.methods.famd.entry import famd
 from polars_ca.methods.mca.entry import mca
 
 Arguments = ParamSpec("Arguments")
@@ -42,6 +43,7 @@ class CANamespace:
     discriminant = _method(discriminant)
     cca = _method(cca)
     dca = _method(dca)
+    famd = _method(famd)
 
 
 class _Unheld:

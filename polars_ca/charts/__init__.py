@@ -5,6 +5,7 @@ from polars_ca.charts.composition import Map
 from polars_ca.charts.dca_map import dca_map
 from polars_ca.charts.inner_products import angle, projection
 from polars_ca.charts.maps import biplot, map
+from polars_ca.charts.mixed import correlation_circle, mixed_map
 from polars_ca.charts.moon_plot import moon
 from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions
 from polars_ca.charts.surveys import discriminant_map, mca_map, variables
@@ -20,12 +21,14 @@ __all__ = [
     "angle",
     "biplot",
     "contributions",
+    "correlation_circle",
     "cos2",
     "dca_map",
     "dendrogram",
     "discriminant_map",
     "map",
     "mca_map",
+    "mixed_map",
     "moon",
     "profiles",
     "projection",

@@ -43,9 +43,11 @@ def with_point_keys(frame: pl.DataFrame) -> pl.DataFrame:
     """The frame with all four point keys, of which only `label` has to be there."""
     defaults = {"side": "row", "variable": "", "supplementary": False}
     absent = {name: pl.lit(value) for name, value in defaults.items() if name not in frame.columns}
-    return frame.with_columns(**absent).with_columns(
-        pl.col("side", "variable", "label").cast(pl.String).fill_null("")
-    )
+    frame = frame.with_columns(**absent)
+    if frame["label"].has_nulls():
+        # A numeric variable has no label but its own name.
+        frame = frame.with_columns(pl.coalesce(pl.col("label", "variable").cast(pl.String)))
+    return frame.with_columns(pl.col("side", "variable", "label").cast(pl.String).fill_null(""))
 
 
 def named(frame: pl.DataFrame) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -17,7 +17,7 @@ from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.keys import positions
 from polars_ca.model.labels import as_text, labels_of, text_of
 from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points, repeated
-from polars_ca.model.recipe import name_of
+from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import one_or_many
 from polars_ca.tabulate.records import Records, narrow, read_records
 from polars_ca.tabulate.sources import Source
@@ -97,7 +97,8 @@ class _Variable:
         if self.levels.dtype.is_numeric() and self.size > _SCALE_POINTS:
             message = (
                 f"Each of the {self.size:,} numbers in {self.levels.name!r} became a category. Cut "
-                "it into bands, make it supplementary or, if these are codes, cast it to String."
+                "it into bands or make it supplementary; `famd` takes numbers beside categories. "
+                "If these are codes, cast it to String."
             )
             yield Finding("many_numbers", message)
         if self.size == 1:
@@ -152,7 +153,7 @@ def categorize(
     listed = pl.concat(v.categories(is_active=i < n_active) for i, v in enumerate(variables))
     points = Points.of(listed.drop("role"), are_categories=True)
     points = replace(points, role=listed["role"].to_numpy().astype(np.int8))
-    if points.active.sum() < 2:
+    if excluded and points.active.sum() < 2:
         raise CAError("`exclude` leaves fewer than two categories.")
     answered = Answers(
         points, np.stack([v.codes() for v in variables]), records.weights, records.keys
@@ -176,21 +177,30 @@ def _excluded(variables: list[pl.Series], exclude: Mapping[str, Any]) -> dict[st
 
 
 def recode(source: Source, codebook: Codebook, fitted: Answers) -> tuple[Answers, list[Finding]]:
-    """New records in the fitted categories. They need not have the weight or the `id`."""
+    """New records in the fitted categories."""
+    return recoded(read_like(source, codebook), codebook, fitted)
+
+
+def read_like(source: Source, codebook: Codebook, extras: Sequence[Column] = ()) -> Records:
+    """New records, which need not have the weight or the `id`."""
 
     def present(*columns: Any) -> bool:
         roots = [[c] if isinstance(c, str) else c.meta.root_names() for c in columns]
         return all(name in source.names for names in roots for name in names)
 
     weight = codebook.weight
-    records = read_records(
+    return read_records(
         source,
         codebook.variables,
         weight=weight if weight is not None and present(weight) else None,
         id=codebook.id if present(*codebook.id) else (),
         nulls=codebook.nulls,
+        extras=extras,
         refuse_identifiers=False,
     )
+
+
+def recoded(records: Records, codebook: Codebook, fitted: Answers) -> tuple[Answers, list[Finding]]:
     codes: list[Indices] = []
     unseen: list[str] = []
     for i, (levels, answers) in enumerate(zip(records.levels, records.codes, strict=True)):
@@ -204,5 +214,6 @@ def recode(source: Source, codebook: Codebook, fitted: Answers) -> tuple[Answers
         "Map it to a fitted level, or fit again."
     )
     findings = [Finding("unseen", message, "column", tuple(unseen))] if unseen else []
-    new = Answers(fitted.categories, np.stack(codes), records.weights, records.keys)
+    stacked = np.stack(codes) if codes else np.empty((0, records.keys.height), np.uint8)
+    new = Answers(fitted.categories, stacked, records.weights, records.keys)
     return new, records.findings + findings

@@ -24,7 +24,7 @@ class Kind:
     has_scalings: bool = True
 
 
-EVERY = "summary eigenvalues coordinates tidy rows columns neighbors diagnostics describe"
+EVERY = "summary eigenvalues coordinates tidy rows columns neighbors diagnostics describe test"
 SCALED = f"{EVERY} contributions cos2"
 CLUSTERED = f"{SCALED} merges cluster"
 CROSSED = "table cells distances"
@@ -59,6 +59,19 @@ KINDS = {
         "mca --variables A B C --id who --weight weight --supplementary region age",
         f"{CLUSTERED} variables v_tests",
         f"{DIMENSION_CHARTS} map variables dendrogram",
+    ),
+    "famd": Kind(
+        ANSWERS,
+        lambda data: data.ca.famd(
+            ["A", "B", "C", "age"],
+            groups={"one": ["A", "B"], "other": ["C", "age"]},
+            id="who",
+            weight="weight",
+            supplementary="region",
+        ),
+        "famd --group one A B --group other C age --id who --weight weight --supplementary region",
+        f"{CLUSTERED} variables v_tests correlations groups",
+        f"{DIMENSION_CHARTS} map circle variables groups dendrogram",
     ),
     "discriminant": Kind(
         ANSWERS,

@@ -51,6 +51,15 @@ KINDS = {
         ),
         PANEL,
     ),
+    "famd": (
+        lambda: PANEL.ca.famd(
+            ["A", "B", "age"],
+            groups={"one": ["A", "B"], "other": "age"},
+            weight="weight",
+            supplementary="region",
+        ).flip(2),
+        PANEL,
+    ),
     "discriminant": (lambda: PANEL.ca.discriminant(list("ABC"), "region"), PANEL),
     "cca": (_cca, SITES),
     "residual": (lambda: _cca().residual(), None),

@@ -39,10 +39,12 @@ def biplot(fit: ScaledFit) -> Figure:
     return Figure(partial(charts.biplot, points, eigenvalues=fit.eigenvalues()), "Biplot", "map")
 
 
-def dimensions(fit: ScaledFit, caption: str = "") -> Section:
+def dimensions(
+    fit: ScaledFit, caption: str = "", inertia_is: str = "how much association there is"
+) -> Section:
     if not fit.n_dims:
         return Section("Dimensions", [])
-    caption = f"Inertia measures how much association there is. {caption}".strip()
+    caption = f"Inertia measures {inertia_is}. {caption}".strip()
     scree = Figure(partial(fit.plot.scree, top=10, height=220), layout="half")
     return Section("Dimensions", [scree, tables.dimensions(fit, caption)])
 

@@ -106,7 +106,7 @@ def plane(fit: Fit) -> list[str]:
 
 def _with_parts(every: pl.DataFrame, fit: ScaledFit, side: Side) -> pl.DataFrame:
     """Add contributions, quality and, as the `claim` to be shown, the inertia in the plane."""
-    dims, own = plane(fit), pl.col("side") == side
+    dims, own = plane(fit), (pl.col("side") == side) & pl.col("label").is_not_null()
     parts = fit.contributions().filter(own).select(pl.col(dims).name.prefix("part_"))
     quality = fit.cos2().filter(own).select(quality=pl.sum_horizontal(dims, ignore_nulls=False))
     shares = zip(dims, fit.eigenvalues()["share"], strict=False)

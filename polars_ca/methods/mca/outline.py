@@ -2,29 +2,15 @@
 
 import polars as pl
 
-from polars_ca.fits.outline import sections, tables
+from polars_ca.fits.outline import records, sections, tables
 from polars_ca.fits.outline.heading import titled, total_inertia
-from polars_ca.fits.outline.tables import (
-    plane,
-    plane_columns,
-    shown_of,
-    strongest,
-    text_column,
-)
 from polars_ca.methods.mca.fit import MCA
-from polars_ca.report.blocks import Block, Figure, Note, Outline, Section, TextTable
-
-_NAMES_IN_A_TITLE = 4
+from polars_ca.report.blocks import Block, Figure, Note, Outline, Section
 
 
 def outline(fit: MCA) -> Outline:
     summary = fit.summary().row(0, named=True)
     names = fit.variables().filter(~pl.col("supplementary"))["variable"].to_list()
-    more = len(names) - _NAMES_IN_A_TITLE
-    title = "Patterns in " + ", ".join(names[:_NAMES_IN_A_TITLE])
-    title += f" and {more:,} more" if more > 0 else ""
-    counted = {"Records": "n_rows", "Variables": "n_variables", "Categories": "n_cols"}
-    facts = [(name, f"{summary[key]:,}") for name, key in counted.items()]
     no_table = Note(
         "There is no biplot and no chart of residuals: they cross two variables, and this "
         "analysis sets each answer against all the others."
@@ -34,7 +20,7 @@ def outline(fit: MCA) -> Outline:
         Figure(fit.plot.map, "Map of the categories", "map"),
         Figure(fit.plot.variables, layout="map"),
     ]
-    listed: list[Block] = [_variables(fit)] if fit.n_dims else []
+    listed: list[Block] = [records.variables(fit, fit.variables())] if fit.n_dims else []
     parts = [
         sections.sentences(fit.describe()),
         sections.maps(fit, *drawn, no_table),
@@ -43,19 +29,5 @@ def outline(fit: MCA) -> Outline:
         Section("Tables", [*listed, tables.points(fit, "column", "Categories")]),
     ]
     method = f"Multiple correspondence analysis ({summary['method']})"
-    return titled(fit, method, title, [*facts, ("Inertia", total_inertia(fit))], parts)
-
-
-def _variables(fit: MCA) -> TextTable:
-    every, dims = fit.variables(), plane(fit)
-    shown = strongest(every, dims)
-    measure = shown["measure"].replace({"eta2": "η²"})
-    role = shown["supplementary"].replace_strict({True: "supplementary", False: "active"})
-    caption = "η² is the share of a dimension’s variance that the variable’s categories explain."
-    caption += shown_of("strongest", shown.height, every.height, "variables")
-    names = [
-        text_column("Variable", shown["variable"]),
-        text_column("Role", role),
-        text_column("Measure", measure),
-    ]
-    return TextTable("Variables", caption, [*names, *plane_columns(shown, dims)])
+    facts = [*records.sizes(fit), ("Inertia", total_inertia(fit))]
+    return titled(fit, method, records.title(names), facts, parts)

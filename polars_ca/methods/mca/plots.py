@@ -2,31 +2,26 @@
 
 from typing import Unpack
 
-import polars as pl
-
 from polars_ca import charts
 from polars_ca.charts.level_paths import Ordered
 from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
 from polars_ca.charts.overlays import left_to_points
 from polars_ca.fits.plots.decomposed import (
-    ClusterPlots,
     Clusters,
     Ellipses,
     ellipse_frame,
 )
 from polars_ca.fits.plots.joining import (
     Joined,
-    asks_about_records,
-    frames_of,
-    with_record_columns,
     with_user_columns,
 )
 from polars_ca.fits.plots.passive import with_passive_rescaled
+from polars_ca.fits.plots.records import RecordPlots
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.options import Scaling
 
 
-class MCAPlots(ClusterPlots[MCA]):
+class MCAPlots(RecordPlots[MCA]):
     """The charts of a multiple correspondence analysis."""
 
     def map(
@@ -54,17 +49,15 @@ class MCAPlots(ClusterPlots[MCA]):
         >>> polars_ca.mca(answers, ["q1", "q2"]).plot.map(respondents=True).title.text
         ['Multiple correspondence analysis']
         """
-        fit, clustered = self._fit, self._clusters(clusters, "row")
-        if clustered is not None:
-            join = [*frames_of(join), clustered]
-            options.setdefault("color", "cluster")
-        rows = None
-        of_categories: list[pl.DataFrame] = []
-        if respondents or asks_about_records(options):
-            plain = fit.rows(scaling)
-            rows, of_categories = with_record_columns(plain, fit, fit._answers, join, options)
-            if not respondents and of_categories and rows.width == plain.width:
-                rows = None
+        fit = self._fit
+        rows, of_categories = self._behind(
+            fit._answers,
+            scaling,
+            wanted=bool(respondents),
+            clusters=clusters,
+            join=join,
+            options=options,
+        )
         return charts.mca_map(
             with_user_columns(fit.tidy(scaling), fit, of_categories, left_to_points(rows, options)),
             scaling,
