@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import polars as pl
 
 Kind: TypeAlias = Literal["text", "number", "instant", "clock", "span", "truth", "other"]
 """An instant has a time zone. A date, or a datetime without one, is only a clock's reading."""
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 _NANOSECONDS = {"ns": 1, "us": 1_000, "ms": 1_000_000}
 _SECOND = 1_000_000_000

@@ -7,7 +7,7 @@ text it is only itself. Null and NaN are the one missing key.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -16,8 +16,8 @@ import polars as pl
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, counted, first_few
 from polars_ca.findings import warn
-from polars_ca.model.key_values import in_dtype, kind_of, value_as
-from polars_ca.model.labels import as_text, key_of, labels_of
+from polars_ca.model.key_values import Kind, in_dtype, kind_of, value_as
+from polars_ca.model.labels import KEY_SEPARATOR, MISSING, as_text, key_of, labels_of
 
 Keys = TypeVar("Keys", pl.DataFrame, pl.Series)
 
@@ -28,6 +28,23 @@ def positions(keys: Keys, among: Keys) -> Indices:
         return np.full(len(keys), -1)
     pairs = [_alike(*pair) for pair in zip(_columns(keys), _columns(among), strict=True)]
     return _first_equal(*zip(*pairs, strict=True))
+
+
+def positions_of_labels(labels: pl.Series, among: pl.Series, kinds: Iterable[Kind]) -> Indices:
+    """For keys of which only the text was kept, and which were of one of these `kinds`."""
+    at = positions(labels, among)
+    if isinstance(labels.dtype, pl.Struct):
+        fields = among.str.splitn(KEY_SEPARATOR, len(labels.dtype.fields)).struct.unnest()
+        fields = fields.with_columns(pl.all().replace(MISSING, None))
+        return np.where(at < 0, positions(labels.struct.unnest(), fields), at)
+    if kind_of(labels.dtype) != "text":
+        return at
+    for kind in kinds:
+        if kind not in ("text", "other") and (at < 0).any():
+            values = value_as(kind, labels)
+            found = positions(values, value_as(kind, among))
+            at = np.where((at < 0) & values.is_not_null().to_numpy(), found, at)
+    return at
 
 
 def equal_to(key: pl.Series, value: object) -> Mask:

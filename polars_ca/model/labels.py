@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from uuid import UUID
 
 import numpy as np
 import polars as pl
@@ -20,7 +21,8 @@ def as_text(key: pl.Series) -> pl.Series:
     if key.dtype == pl.String:
         return key
     if key.dtype == pl.Struct:
-        return labels_of(key.struct.unnest(), np.arange(len(key))).alias(key.name)
+        fields = labels_of(key.struct.unnest(), np.arange(len(key))).alias(key.name)
+        return fields.set(key.is_null(), None) if key.has_nulls() else fields
     if key.dtype == pl.Duration("ns"):
         spans = key.to_physical().to_list()
         return pl.Series(key.name, [None if n is None else _span(n) for n in spans], pl.String)
@@ -65,6 +67,10 @@ def text_of(value: object) -> str:
 
 def key_of(value: object) -> pl.Series:
     """One key that a user typed, as a column."""
+    if isinstance(value, datetime) and value.tzinfo is not None:
+        value = value.astimezone(UTC)  # Polars does not know every zone.
+    elif isinstance(value, UUID):
+        value = str(value)
     if pandas := sys.modules.get("pandas"):
         if value is pandas.NA or value is pandas.NaT:
             value = None
@@ -75,6 +81,8 @@ def key_of(value: object) -> pl.Series:
     if isinstance(value, np.datetime64 | np.timedelta64):
         fine = np.datetime_data(value.dtype)[0] in ("ms", "us", "ns")
         return pl.Series(np.array([value], value.dtype if fine else f"{value.dtype.char}8[ms]"))
+    if isinstance(value, np.float32):
+        return pl.Series(np.array([value]))
     try:
         key = pl.Series([value])
     except (TypeError, OverflowError, pl.exceptions.PolarsError) as error:

@@ -10,7 +10,8 @@ import polars as pl
 from polars_ca.arrays import Counts, Indices, Mask, best_layout, submatrix, transposed
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
-from polars_ca.model.points import Points, labels_of
+from polars_ca.model.labels import labels_of
+from polars_ca.model.points import Points
 from polars_ca.options import Side
 from polars_ca.stored import stored_as
 

@@ -10,7 +10,9 @@ from polars_ca.core.decomposition import ZERO
 from polars_ca.core.rotation import procrustes, towards
 from polars_ca.errors import CAError, unknown_name
 from polars_ca.findings import warn
-from polars_ca.model.points import positions
+from polars_ca.model.key_values import KINDS
+from polars_ca.model.keys import positions, positions_of_labels
+from polars_ca.model.points import Points
 from polars_ca.model.table import SIDES, span
 from polars_ca.options import Side
 from polars_ca.results.ordination import Ordination
@@ -94,15 +96,34 @@ def _common_points(
 ) -> tuple[Indices, Matrix, Matrix, Matrix]:
     """The group, mass and both places of each active point that both fits have."""
     ours, theirs = (f.cloud(side).take(f.cloud(side).points.active) for f in (ordination, target))
-    at = positions(
-        pl.DataFrame({"name": ours.points.names, "group": home[ours.points.group]}),
-        pl.DataFrame(
-            {"name": theirs.points.names, "group": theirs.points.group.astype(home.dtype)}
-        ),
-    )
+    at = _same_points(ours.points, home, theirs.points)
     shared = at >= 0
     here, there = (
         ordination.coordinates(ours, side)[shared],
         target.coordinates(theirs, side)[at[shared]],
     )
     return ours.points.group[shared], ours.mass[shared], here, there
+
+
+def _same_points(ours: Points, home: Indices, theirs: Points) -> Indices:
+    """Where each of our points lies among theirs, in the group that it is aligned to."""
+    if ours.are_categories and theirs.are_categories:
+        at = np.full(len(ours), -1)
+        for variable in ours.variables.unique():
+            mine, other = (np.flatnonzero(p.variables == variable) for p in (ours, theirs))
+            found = positions_of_labels(ours.labels[mine], theirs.labels[other], KINDS)
+            at[mine] = np.append(other, -1)[found]
+        return at
+    if ours.keys.width == theirs.keys.width and ours.are_categories == theirs.are_categories:
+        same_names = set(ours.keys.columns) == set(theirs.keys.columns)
+        keys = [
+            list(ours.keys[theirs.keys.columns] if same_names else ours.keys),
+            list(theirs.keys),
+        ]
+    else:
+        keys = [[ours.names], [theirs.names]]
+    here, there = (
+        pl.DataFrame({str(i): key for i, key in enumerate([*columns, pl.Series(group)])})
+        for columns, group in zip(keys, (home[ours.group], theirs.group), strict=True)
+    )
+    return positions(here, there)

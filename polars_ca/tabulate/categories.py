@@ -14,7 +14,8 @@ from polars_ca.arrays import Indices, Mask, Vector
 from polars_ca.errors import CAError, first_few, unknown_name
 from polars_ca.findings import Finding
 from polars_ca.model.answers import Answers, Codebook
-from polars_ca.model.keys import positions
+from polars_ca.model.key_values import kind_of
+from polars_ca.model.keys import positions_of_labels
 from polars_ca.model.labels import as_text, labels_of, text_of
 from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points, repeated
 from polars_ca.model.recipe import Column, name_of
@@ -76,6 +77,7 @@ class _Variable:
             "variable": repeated(self.levels.name, len(self.levels)),
             "text": as_text(self.levels),
             "code": self.code_of_level.astype(np.int64),
+            "kind": repeated(kind_of(self.levels.dtype), len(self.levels)),
         }
         return (
             pl.DataFrame(book).filter(~self.is_empty) if self.is_empty.any() else pl.DataFrame(book)
@@ -205,7 +207,8 @@ def recoded(records: Records, codebook: Codebook, fitted: Answers) -> tuple[Answ
     unseen: list[str] = []
     for i, (levels, answers) in enumerate(zip(records.levels, records.codes, strict=True)):
         book = codebook.levels.filter(variable=name_of(codebook.variables[i]))
-        at = positions(levels, book["text"])
+        kinds = book["kind"].drop_nulls().head(1) if "kind" in book else ()  # not in older files
+        at = positions_of_labels(levels, book["text"], kinds)
         size = int(fitted.sizes[i])
         codes.append(narrow(np.append(book["code"], size)[at], size).take(answers))
         unseen += [f"{levels.name}: {text_of(text)}" for text in as_text(levels).filter(at < 0)]

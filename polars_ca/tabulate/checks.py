@@ -11,7 +11,7 @@ import polars as pl
 from polars_ca.arrays import Vector
 from polars_ca.errors import CAError, counted
 from polars_ca.findings import Finding
-from polars_ca.model.points import as_text
+from polars_ca.model.labels import as_text
 from polars_ca.options import Nulls
 
 VALUE, RECORDS = "value", "records"

@@ -81,7 +81,7 @@ def with_factors(source: Source, but: Iterable[object] = ()) -> Source:
         schema = source.schema_of(columns).items()
         plain = (pl.Enum, pl.Categorical)
         return pl.Schema(
-            {n: pl.String() if n in names and t not in plain else t for n, t in schema}
+            {n: pl.Categorical() if n in names and t not in plain else t for n, t in schema}
         )
 
     return replace(source, schema_of=schema_of, read=read)

@@ -1,8 +1,5 @@
 """Real engines, all on this machine, each held to what Polars gives."""
 
-import os
-import sys
-import warnings
 from datetime import date
 from unittest.mock import patch
 
@@ -15,6 +12,7 @@ import polars_ca
 from polars_ca import CAError
 from polars_ca.tabulate.engines import transfer as engines
 from tests.tables import assert_close, assert_same_fit, fit_long, generated, long
+from tests.ways import outcome, spark_session
 
 pytestmark = pytest.mark.xdist_group("engines")
 
@@ -39,23 +37,8 @@ def dask():
 
 @pytest.fixture(scope="module")
 def spark():
-    import pyspark
-    from pyspark.sql import SparkSession
-
-    home = next(iter(pyspark.__path__))
-    local = {"SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable, "SPARK_HOME": home}
-    with patch.dict(os.environ, local | {"SPARK_SCALA_VERSION": "2.13"}):
-        session = (
-            SparkSession.builder.master("local-cluster[2,1,1024]")
-            .config("spark.driver.host", "127.0.0.1")
-            .config("spark.driver.bindAddress", "127.0.0.1")
-            .config("spark.ui.enabled", "false")
-            .config("spark.ui.showConsoleProgress", "false")
-            .config("spark.sql.shuffle.partitions", "2")
-            .getOrCreate()
-        )
+    with spark_session("local-cluster[2,1,1024]") as session:
         yield lambda frame: session.createDataFrame(frame.to_arrow())
-        session.stop()
 
 
 @pytest.fixture(scope="module")
@@ -103,17 +86,6 @@ CASES = {
     "totals": (TOTALS, {}),
     "roles": (CELLS, {"supplementary_cols": "c001", "subset_cols": ["c000", "c002", "c003"]}),
 }
-
-
-def outcome(action):
-    """The result or the error's text, and the warnings' texts."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            result = action()
-        except CAError as error:
-            result = str(error)
-    return result, [str(w.message) for w in caught if w.category is polars_ca.CAWarning]
 
 
 def fitted(data, options, **more):
@@ -179,6 +151,16 @@ def test_lists_are_spread_in_the_engine(engine, dask):
     fit, expected = polars_ca.fit(engine(picks), "row", "col"), picks.ca.fit("row", "col")
     assert_same_fit(fit, expected)
     assert fit.diagnostics().equals(expected.diagnostics())
+
+
+def test_a_name_is_taken_as_it_stands(engine):
+    names = ["Q1.a", "b `c", 'n"m']
+    data = CELLS.rename(dict(zip(CELLS.columns, names, strict=True)))
+    fit = polars_ca.fit(engine(data), *names)
+    assert_same_fit(fit, data.ca.fit(*names))
+    assert_close(gathered(fit.transform(engine(data)), fit.rows()), fit.rows())
+    augmented = engines.to_polars(nw.from_native(fit.augment(engine(data))))
+    assert_close(augmented, fit.augment(data), check_row_order=False)
 
 
 def test_records_are_never_collected(engine):

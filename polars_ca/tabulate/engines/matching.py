@@ -43,7 +43,7 @@ def _matchable(
 ) -> tuple[Query, pl.Series, pl.Series]:
     """The frame with a column `name` to join on; what that may hold; and the key behind each."""
     levels, dtype = fitted.unique(maintain_order=True), polars_dtype(frame, key)
-    if kind_of(fitted.dtype) == "text" and (dtype is None or kind_of(dtype) == "text"):
+    if dtype is not None and kind_of(dtype) == kind_of(fitted.dtype) == "text":
         return frame.with_columns(_as_text(key).alias(name)), levels.cast(pl.String), levels
     if dtype is not None and kind_of(dtype) not in ("text", "other"):
         forms = _forms(levels, dtype)

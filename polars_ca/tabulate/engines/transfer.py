@@ -8,7 +8,6 @@ import narwhals as nw
 import polars as pl
 
 from polars_ca.errors import CAError
-from polars_ca.model.key_values import kind_of
 from polars_ca.tabulate.foreign import from_arrow_table, from_pandas
 
 Query: TypeAlias = "nw.LazyFrame[Any]"
@@ -49,7 +48,9 @@ def polars_dtype(frame: Query, name: str) -> pl.DataType | None:
     """The dtype that holds just the values of a column, if that is known without reading any."""
     if frame.implementation.is_polars():
         return pl.Schema(frame.to_native().collect_schema())[name]
-    return _same_dtype(frame.collect_schema()[name])
+    dtype = frame.collect_schema()[name]
+    has_months = dtype == nw.Duration and frame.implementation.is_duckdb()
+    return None if has_months else _same_dtype(dtype)
 
 
 def _same_dtype(dtype: Any) -> pl.DataType | None:
@@ -58,6 +59,8 @@ def _same_dtype(dtype: Any) -> pl.DataType | None:
         if isinstance(dtype, nw.Duration):
             return pl.Duration(unit)
         return pl.Datetime(unit, "UTC" if dtype.time_zone else None)
+    if dtype in (nw.Enum, nw.Categorical):
+        return pl.String()
     if isinstance(dtype, nw.Decimal):
         return pl.Decimal(dtype.precision, dtype.scale)
     if isinstance(dtype, nw.Struct):
@@ -96,11 +99,8 @@ def _in_duckdb(small: pl.DataFrame, host: Any) -> Any:
     types = dict(zip(host.columns, host.types, strict=True))
 
     def unnested(column: pl.Series) -> Any:
-        if column.name in types and kind_of(column.dtype) != "text":
-            # Python's own values would lose nanoseconds, and have their type guessed.
-            is_span = column.dtype == pl.Duration
-            text = column.dt.total_microseconds() if is_span else column
-            column = text.cast(pl.String) + (" microseconds" if is_span else "")
+        # A key goes as text: a Python value would lose nanoseconds, and have its type guessed.
+        column = column.cast(pl.String) if column.name in types else column
         values = duckdb.FunctionExpression("unnest", duckdb.ConstantExpression(column.to_list()))
         return (values.cast(types[column.name]) if column.name in types else values).alias(
             column.name

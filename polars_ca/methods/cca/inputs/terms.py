@@ -9,7 +9,8 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.arrays import Indices, Mask, Matrix
-from polars_ca.model.keys import positions
+from polars_ca.model.key_values import KINDS
+from polars_ca.model.keys import positions_of_labels
 from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.stored import stored_as
@@ -41,7 +42,7 @@ class Term:
         """(sites, predictors); NaN for a site whose level the term does not have."""
         if not self.levels:
             return values.cast(pl.Float64).to_numpy()[:, None]
-        code = positions(values, pl.Series(self.levels))[:, None]
+        code = positions_of_labels(values, pl.Series(self.levels), KINDS)[:, None]
         return np.where(code < 0, np.nan, code == np.arange(len(self.levels)))
 
 
