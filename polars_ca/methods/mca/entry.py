@@ -24,7 +24,7 @@ from polars_ca.tabulate.arguments import (
 )
 from polars_ca.tabulate.categories import categorize
 from polars_ca.tabulate.records import read_records
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.sources import source_of, with_factors
 
 
 def mca(
@@ -75,6 +75,7 @@ def mca(
     reading: Nulls = "label" if nulls == "impute" else nulls
     source = source_of(data)
     weights, ids = resolve_one(source, "weight", weight), resolve(source, "id", id)
+    source = with_factors(source, but=[*ids, weights])
     extra = resolve(source, "supplementary", supplementary)
     others = [*extra, *ids, *([] if weights is None else [weights])]
     active = active_variables(resolve_some(source, "variables", variables), variables, others)

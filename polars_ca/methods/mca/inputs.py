@@ -34,4 +34,4 @@ def expecting_gaps(levels: pl.DataFrame, answers: Answers) -> pl.DataFrame:
     sizes = answers.active_codes[1]
     names = answers.categories.variables[np.cumsum(sizes) - sizes]
     gaps = pl.DataFrame({"variable": names, "text": None, "code": sizes})
-    return pl.concat([levels, gaps], how="vertical_relaxed")
+    return pl.concat([levels, gaps], how="diagonal_relaxed")
