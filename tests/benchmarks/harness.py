@@ -1,28 +1,58 @@
-"""Time two ways of doing one job, in turns, and report their ratio."""
+"""Time several ways of doing one job, in turns, and print the rows of docs/performance.md."""
 
 import gc
 import threading
 import time
-import warnings
+from contextlib import contextmanager
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
 import psutil
 
-import polars_ca
+from polars_ca import kernel
+from polars_ca.findings import silenced
+from polars_ca.kernel import twins
 
 MEGABYTE = 1 << 20
+PATHS = "C kernel", "NumPy path"
+ROUNDS = 5
+SECONDS_EACH = 6
+"""A job sits out the remaining rounds once it has run this long in all."""
+
 shortfalls = []
 
 
 @dataclass
-class Race:
-    ours: float
-    theirs: float
+class Peer:
+    """Another way to do the job. Each set-up is tried, and the fastest stands for it."""
 
-    @property
-    def speedup(self):
-        return self.theirs / self.ours
+    name: str
+    setups: dict
+    """Functions, by name, that return the eigenvalues."""
+    floor: float | None = None
+    """The run fails if the kernel's ratio is under this."""
+    rtol: float | None = 1e-6
+    """How far its eigenvalues may lie from ours; None if it does only part of the job."""
+
+
+@dataclass
+class OwnClock:
+    """The result of a job that has timed its own core, as R's do."""
+
+    seconds: float
+    result: object
+
+
+@contextmanager
+def on_path(path):
+    """For this process and those that it starts."""
+    if path == "C kernel":
+        assert kernel.is_compiled(), f"the benchmarks need the kernel ({kernel.path_in_use()})"
+        yield
+        return
+    with patch.object(kernel, "loops", twins), patch.dict("os.environ", {kernel.SWITCH: "1"}):
+        yield
 
 
 def timed(job):
@@ -30,24 +60,73 @@ def timed(job):
     # Let the thread pools of the job before go to sleep.
     time.sleep(0.05)
     started = time.perf_counter()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", polars_ca.CAWarning)
+    with silenced():
         result = job()
+    if isinstance(result, OwnClock):
+        return result.seconds, result.result
     return time.perf_counter() - started, result
 
 
-def race(ours, theirs, repeats=3, rtol=1e-6):
-    """The best time of each side. Both return their eigenvalues, which must agree.
+def compare(work, ours, *peers):
+    """Print a row for each peer: its best time, then ours and the ratio on each path."""
+    times = {path: [] for path in PATHS} | {(p.name, s): [] for p in peers for s in p.setups}
 
-    `rtol=None` is for a yardstick that does only part of the job and so has none.
-    """
-    best = [np.inf, np.inf]
-    for _ in range(repeats):
-        times, results = zip(*[timed(job) for job in (ours, theirs)], strict=True)
-        best = np.minimum(best, times)
-        if rtol is not None:
-            np.testing.assert_allclose(*results, rtol=rtol)
-    return Race(*best)
+    def fastest(peer):
+        return min(peer.setups, key=lambda setup: min(times[peer.name, setup]))
+
+    for turn in range(ROUNDS):
+        for path in PATHS:
+            if turn < 2 or sum(times[path]) < SECONDS_EACH:
+                with on_path(path):
+                    seconds, result = timed(ours)
+                times[path].append(seconds)
+                if turn == 0 and path == PATHS[0]:
+                    expected = result
+                elif result is not None:
+                    np.testing.assert_allclose(result, expected, rtol=1e-9)
+        for peer in peers:
+            for setup in [fastest(peer)] if turn else peer.setups:
+                # A first run may pay for imports, so only a very long one is the last.
+                if sum(times[peer.name, setup]) < SECONDS_EACH * (3 if turn == 1 else 1):
+                    seconds, result = timed(peer.setups[setup])
+                    times[peer.name, setup].append(seconds)
+                    if peer.rtol is not None:
+                        np.testing.assert_allclose(expected, result, rtol=peer.rtol)
+    for peer in peers:
+        setup = fastest(peer)
+        theirs, (with_kernel, with_numpy) = (
+            min(times[peer.name, setup]),
+            (min(times[p]) for p in PATHS),
+        )
+        against = f"{peer.name} ({setup})" if setup else peer.name
+        ratio = theirs / with_kernel
+        cells = duration(with_kernel), f"**{times_as(ratio)}**", duration(with_numpy)
+        row(work, against, duration(theirs), *cells, times_as(theirs / with_numpy))
+        if peer.floor is not None:
+            require(ratio >= peer.floor, f"{work} against {peer.name}: under {peer.floor:.3g}×")
+
+
+def duration(seconds):
+    return (
+        f"{1000 * seconds:.2g} ms"
+        if seconds < 0.0995
+        else f"{seconds:.2f} s"
+        if seconds < 10
+        else f"{seconds:.1f} s"
+    )
+
+
+def times_as(ratio):
+    return f"{ratio:.0f}×" if ratio >= 20 else f"{ratio:.1f}×" if ratio >= 1 else f"{ratio:.2f}×"
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def require(holds, otherwise):
+    if not holds:
+        shortfalls.append(otherwise)
 
 
 def peak_growth(job):
@@ -71,14 +150,6 @@ def peak_growth(job):
     return seconds, (peak - before) / MEGABYTE
 
 
-def report(workload, against, result, must, aim=None):
-    """Print a speed-up beside its targets."""
-    targets = f"must {must:.3g}×" + (f", aim {aim:.3g}×" if aim else "")
-    figures = f"{result.ours:.4g} s against {result.theirs:.4g} s: {result.speedup:.3g}×"
-    verdict(f"{workload} vs {against}", f"{figures} ({targets})", result.speedup >= must)
-
-
 def verdict(what, figures, holds):
     print(f"{'ok   ' if holds else 'SHORT'} {what}: {figures}", flush=True)
-    if not holds:
-        shortfalls.append(what)
+    require(holds, what)

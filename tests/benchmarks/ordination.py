@@ -1,12 +1,11 @@
 """CCA, its permutation test and DCA, side by side with R's vegan.
 
-Run `python -m tests.benchmarks.ordination [SCALE]`. R's call is timed alone on its ready matrix;
-ours starts from the long frame.
+R's call is timed alone, on its ready matrix; ours starts from the long frame.
 """
 
+import re
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -14,9 +13,7 @@ import numpy as np
 import polars as pl
 
 from tests.benchmarks import workloads
-from tests.benchmarks.harness import Race, report, shortfalls, timed
-
-REPEATS = 3
+from tests.benchmarks.harness import OwnClock, Peer, compare, require
 
 R_PROGRAM = """
 suppressMessages(library(vegan))
@@ -40,23 +37,22 @@ def with_env(data):
     return data, sites.hstack(pl.DataFrame(values))
 
 
-def against_vegan(ours, data, env, call, figures, *, setup="", rtol=1e-8):
-    """The best time of each side, in turns. `ours` returns what R's `figures` must equal."""
+def against_vegan(work, ours, data, env, call, figures, *, floor=1, setup="", rtol=1e-8):
+    """`ours` returns what R's `figures` must equal."""
     counts = np.zeros((env.height, data["col"].n_unique()))
     row, col = (data[key].rank("dense").to_numpy() - 1 for key in ("row", "col"))
     counts[row, col] = data["n"].to_numpy()
     program = R_PROGRAM.format(n_sites=env.height, setup=setup, call=call, figures=figures)
-    best = [np.inf, np.inf]
     with tempfile.TemporaryDirectory() as folder:
         counts.tofile(Path(folder, "counts"))
         env.drop("row").to_numpy().tofile(Path(folder, "env"))
-        for _ in range(REPEATS):
-            our_seconds, our_figures = timed(ours)
+
+        def in_r():
             printed = subprocess.check_output(["Rscript", "-e", program], cwd=folder, text=True)
-            their_seconds, *their_figures = map(float, printed.split())
-            np.testing.assert_allclose(our_figures, their_figures, rtol=rtol)
-            best = np.minimum(best, [our_seconds, their_seconds])
-    return Race(*best)
+            seconds, *results = map(float, printed.split())
+            return OwnClock(seconds, results)
+
+        compare(work, ours, Peer(f"vegan's `{call.partition('(')[0]}`", {"": in_r}, floor, rtol))
 
 
 def canonical(data, env):
@@ -72,11 +68,11 @@ def fits(scale):
     def dca():
         return data.ca.dca("row", "col", "n").eigenvalues()["decorana_value"]
 
-    race = against_vegan(cca, data, env, "cca(counts ~ ., env)", "result$CCA$eig")
-    report("cells, CCA", "vegan::cca", race, must=3)
+    work, call = "`cells`, CCA on ten constraints", "cca(counts ~ ., env)"
+    against_vegan(work, cca, data, env, call, "result$CCA$eig", floor=3)
     # A site on the edge of a segment can move decorana's later values: see docs/ordination.md.
-    race = against_vegan(dca, data, env, "decorana(counts)", "result$evals.decorana", rtol=5e-3)
-    report("cells, DCA", "vegan::decorana", race, must=1)
+    figures = "result$evals.decorana"
+    against_vegan("`cells`, DCA", dca, data, env, "decorana(counts)", figures, rtol=5e-3)
 
 
 def permutations():
@@ -87,18 +83,16 @@ def permutations():
         return canonical(data, env).anova(permutations=999)["pseudo_f"]
 
     call, setup = "anova(fit, permutations = 999)", "fit <- cca(counts ~ ., env)"
-    race = against_vegan(anova, data, env, call, "result$F[1]", setup=setup)
-    report("500 × 200, 999 permutations", "vegan::anova.cca", race, must=1)
+    work = "999 permutations of 500 × 200"
+    against_vegan(work, anova, data, env, call, "result$F[1]", setup=setup)
 
 
-def main(scale=1.0):
+def main(scale):
     if not has_vegan():
         print("skip  CCA and DCA: R with vegan is not installed")
         return
+    blas = subprocess.check_output(["Rscript", "-e", 'cat(extSoftVersion()["BLAS"])'], text=True)
+    is_tuned = re.search("(?i)openblas|mkl|blis|veclib|accelerate", blas)
+    require(is_tuned, f"R's BLAS is not a tuned one, which is unfair to vegan: {blas}")
     fits(scale)
     permutations()
-
-
-if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
-    sys.exit(bool(shortfalls))

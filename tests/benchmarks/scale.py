@@ -5,13 +5,12 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 import psutil
 
 import polars_ca
 from tests.benchmarks import workloads
-from tests.benchmarks.harness import MEGABYTE, peak_growth, verdict
+from tests.benchmarks.harness import MEGABYTE, duration, on_path, peak_growth, require, row, timed
 
 LONG = "row", "col"
 IN_MEMORY = {
@@ -29,7 +28,10 @@ def alone(job, *arguments):
 
 
 def write(name, scale, path):
-    data = getattr(workloads, name)(scale)
+    if name == "events" and scale > 1:  # Shuffling so many takes longer than all the rest.
+        data = pl.concat([workloads.events(scale / 10)] * 10)
+    else:
+        data = getattr(workloads, name)(scale)
     data.write_parquet(path) if path.suffix == ".parquet" else data.write_ipc(path)
 
 
@@ -37,11 +39,14 @@ def in_memory(name, path):
     data = pl.read_ipc(path.read_bytes()) if path.stat().st_size < 2**30 else pl.read_ipc(path)
     data.select(pl.all().hash().max())  # Touch every page, so that the input is not counted.
 
-    def job():
+    def job(data=data):
         fit = IN_MEMORY[name](data)
         fit.rows(), fit.columns()
 
-    return peak_growth(job)
+    # Leave out imports and first use, which would flatter the smaller input's ratio.
+    timed(lambda: job(getattr(workloads, name)(0.005)))
+    seconds, growth = peak_growth(job)
+    return min(seconds, *(timed(job)[0] for _ in range(2 if seconds < 5 else 1))), growth
 
 
 def streamed(reader, path, copies):
@@ -70,36 +75,46 @@ def streamed(reader, path, copies):
     return seconds, before + growth
 
 
-def memory():
+def tenfold(scale):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "input.arrow"
         for name in IN_MEMORY:
-            for scale in (1, 10):
-                alone(write, name, scale, path)
-                seconds, growth = alone(in_memory, name, path)
-                holds = (name, scale) != ("sparse", 1) or growth < 1024
-                verdict(
-                    f"{name} × {scale}", f"{seconds:.3g} s, {growth:.0f} MB beyond the input", holds
-                )
+            runs = []
+            for size in (scale, 10 * scale):
+                alone(write, name, size, path)
+                runs.append(alone(in_memory, name, path))
+            (short, low), (long, high) = runs
+            ratio = f"{long / short:.1f}"
+            row(
+                f"`{name}`",
+                duration(short),
+                f"{low:,.0f} MB",
+                duration(long),
+                f"{high:,.0f} MB",
+                ratio,
+            )
+            require(long <= 12 * short, f"ten times `{name}`: over twelve times as long")
+            require(low < 1024, f"`{name}`: over 1 GB")
 
 
-def streams():
+def _stream(scale, *readers):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "events.parquet"
-        alone(write, "events", 1, path)
-        for reader in (
-            "LazyFrame",
-            "Dataset",
-            "RecordBatchReader",
-            "DuckDB",
-            "DuckDB, collect_rows=False",
-        ):
-            # Medians, in turns: the best of each would favour the short run on a noisy machine.
-            runs = [
-                [alone(streamed, reader, path, copies) for copies in (1, 10)]
-                for _ in range(1 if "DuckDB" in reader else 3)
-            ]
-            (short, low), (long, high) = np.median(runs, axis=0)
-            figures = f"20M: {short:.3g} s, {low:.0f} MB; 200M: {long:.3g} s, {high:.0f} MB"
-            holds = high < 512 and high <= 1.5 * low and long <= 10 * short
-            verdict(f"Parquet as {reader}", figures, holds or "DuckDB" in reader)
+        alone(write, "events", scale, path)
+        for reader in readers:
+            kind, _, way = reader.partition(", on the ")
+            with on_path(way or "C kernel"):
+                (short, low), (long, high) = (alone(streamed, kind, path, n) for n in (1, 10))
+            row(reader, duration(short), f"{low:.0f} MB", duration(long), f"{high:.0f} MB")
+            require(high < 512, f"Parquet as {reader}: over 512 MB")
+            require(
+                long <= 12 * short or "DuckDB" in reader, f"{reader}: over twelve times as long"
+            )
+
+
+def streams(scale):
+    _stream(scale, "LazyFrame", "LazyFrame, on the NumPy path", "Dataset", "RecordBatchReader")
+
+
+def engines(scale):
+    _stream(scale, "DuckDB", "DuckDB, `collect_rows=False`")

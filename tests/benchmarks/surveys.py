@@ -7,7 +7,7 @@ import prince
 
 import polars_ca
 from tests.benchmarks import workloads
-from tests.benchmarks.harness import race, report, timed, verdict
+from tests.benchmarks.harness import Peer, compare, duration, require, row, timed
 
 
 def with_polars_ca(data):
@@ -16,42 +16,42 @@ def with_polars_ca(data):
     return fit.eigenvalues()["eigenvalue"].head(5).to_numpy()
 
 
-def survey():
-    data = workloads.survey()
+def with_prince(frame, **options):
+    model = prince.MCA(n_components=5, copy=False, check_input=False, random_state=0, **options)
+    model.fit(frame).row_coordinates(frame)
+    return model.eigenvalues_
+
+
+def survey(scale):
+    data = workloads.survey(scale)
     frame = data.to_pandas()
-
-    def with_prince(**options):
-        model = prince.MCA(n_components=5, random_state=0, **options).fit(frame)
-        model.row_coordinates(frame)
-        return model.eigenvalues_
-
-    # prince is timed as it comes, but its default SVD is randomized and good to four digits
-    # here. The eigenvalues are checked against its exact engine.
-    np.testing.assert_allclose(with_polars_ca(data), with_prince(engine="scipy"), rtol=1e-6)
-    result = race(lambda: with_polars_ca(data), with_prince, rtol=None)
-    report("survey", "prince", result, 25, 50)
-    larger = workloads.survey(10)
-    result = race(lambda: with_polars_ca(data), lambda: with_polars_ca(larger), rtol=None)
-    figures = (
-        f"{result.theirs:.3g} s against {result.ours:.3g} s: {result.speedup:.3g}× (at most 12×)"
-    )
-    verdict("survey, ten times the records", figures, result.speedup <= 12)
+    # prince's faster solver is randomized, and good to three digits here. Its other one is exact.
+    np.testing.assert_allclose(with_polars_ca(data), with_prince(frame, engine="scipy"), rtol=1e-6)
+    setups = {
+        "from categoricals": lambda: with_prince(frame.astype("category")),
+        "from dummies": lambda: with_prince(pd.get_dummies(frame, dtype=float), one_hot=False),
+    }
+    compare("`survey`, MCA", lambda: with_polars_ca(data), Peer("prince", setups, 60, rtol=1e-2))
 
 
-def bootstrap():
+def bootstrap(_):
     rng = np.random.default_rng(6)
     table = rng.poisson(30 * np.exp(0.3 * rng.normal(size=(30, 3)) @ rng.normal(size=(3, 20))))
     fit = polars_ca.fit_matrix(table)
 
-    def with_prince():
+    def ours():
+        fit.bootstrap(999).ellipses()
+
+    def loop():
         for sample in rng.multinomial(table.sum(), table.ravel() / table.sum(), 999):
-            prince.CA(n_components=5, random_state=0).fit(pd.DataFrame(sample.reshape(table.shape)))
+            model = prince.CA(n_components=5, copy=False, check_input=False, random_state=0)
+            model.fit(pd.DataFrame(sample.reshape(table.shape)))
 
-    result = race(lambda: fit.bootstrap(999).ellipses(), with_prince, 5, rtol=None)
-    report("999 replicates of 30 × 20, with ellipses", "a loop of prince fits", result, 20)
+    peer = Peer("A loop of prince fits", {"": loop}, 20, rtol=None)
+    compare("999 replicates of 30 × 20, with ellipses", ours, peer)
 
 
-def clusters():
-    fit = workloads.cells().ca.fit("row", "col", "n")
-    seconds, _ = timed(fit.cluster)
-    verdict("clustering 5,000 rows of 1,000 columns", f"{seconds:.3g} s (seconds)", seconds < 10)
+def clusters(scale):
+    seconds, _ = timed(workloads.cells(scale).ca.fit("row", "col", "n").cluster)
+    row("Clustering the rows of `cells`", duration(seconds))
+    require(seconds < 10, "clustering: over 10 s")
