@@ -21,6 +21,7 @@ from polars_ca.core.connectivity import block_contrasts
 from polars_ca.core.decomposition import decompose
 from polars_ca.core.profiles import squared_distances
 from polars_ca.core.residuals import standardized_residuals
+from polars_ca.threads import in_threads
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ def analyse(
         row_distance = np.einsum("ij,ij->i", residuals, residuals) / part_r
         col_distance = np.einsum("ij,ij->j", residuals, residuals) / part_c
     else:
-        row_distance = squared_distances(part, row_totals[in_rows], part_c)
-        col_distance = squared_distances(part.T, col_totals[in_cols], part_r)  # type: ignore[arg-type]
+        sides = (part, row_totals[in_rows], part_c), (part.T, col_totals[in_cols], part_r)
+        row_distance, col_distance = in_threads(lambda side: squared_distances(*side), sides)
     centred_rank = min(counts.shape) - 1
     axes = decompose(
         residuals,

@@ -22,6 +22,7 @@ _KEYS_PER_PIECE = 131_072
 _CELLS_PER_PIECE = 1_000_000
 _RECORDS_PER_OWN_CELL = 2
 """A thread gets a table of its own only if it has this many records for each cell of it."""
+_MOSTLY_ONES = 1.2
 _MOST_BANDS = 8  # each band's thread reads all the records
 
 
@@ -104,21 +105,39 @@ def summed_cells(batches: list[Cells], row_place: Indices, col_place: Indices) -
 
 
 def round_trip(table: Sparse, scale: Vector) -> RoundTrip:
-    """Memory is the limit, so the table is read once, in the narrowest types that are exact."""
-    starts, scale, width = _as(table.indptr, np.uint64), _as(scale, np.float64), table.shape[1]
-    cols = _as(table.indices, np.uint16 if width <= 2**16 else np.uint32)
-    with np.errstate(over="ignore", under="ignore"):
-        values = _as(table.data, np.float32)
-    if not np.array_equal(values, table.data):
-        values = _as(table.data, np.float64)
+    """Each trip reads the table once, in the narrowest form that is exact."""
+    starts, cols, width = table.indptr.astype(np.int64), table.indices, table.shape[1]
+    is_in_order = (np.diff(starts, prepend=0, append=min(len(cols), len(table.data))) >= 0).all()
+    if not is_in_order or cols.min(initial=0) < 0 or cols.max(initial=-1) >= width:
+        raise IndexError("a sparse table's indices do not fit it")
+    cols = cols.astype(np.uint16 if width <= 2**16 else np.uint32)
+    scale, values = _as(scale, np.float64), _narrowest(table.data)
+    if values.dtype == np.uint8:
+        # Nearly all cells hold 1, so naming a column twice costs less than reading values.
+        more = np.flatnonzero(values > 1)
+        starts += np.append(0, np.cumsum(values[more] - 1, dtype=np.int64))[
+            more.searchsorted(starts)
+        ]
+        cols = cols.repeat(values)
+    stored = None if values.dtype == np.uint8 else values
 
     def there_and_back(x: Vector, shift: Vector) -> tuple[Vector, Vector]:
         image, xy = shift.astype(np.float64), np.zeros((width, 2))
         xy[:, 0] = x
-        native.there_and_back(starts, cols, values, scale, image, xy)
+        native.there_and_back(starts, cols, stored, scale, image, xy)
         return image, xy[:, 1]
 
     return there_and_back
+
+
+def _narrowest(values: Vector) -> NDArray[Any]:
+    """As bytes if these are counts of mostly 1; else as the shorter float that holds them."""
+    with np.errstate(all="ignore"):
+        are_few = values.min(initial=1) >= 1 and values.sum() <= _MOSTLY_ONES * len(values)
+        for dtype in (np.uint8, np.float32) if are_few else (np.float32,):
+            if np.array_equal(narrow := values.astype(dtype), values):
+                return narrow
+    return _as(values, np.float64)
 
 
 def _sorted_by_key(batches: list[Cells], place: Indices) -> tuple[Indices, Indices, Vector | None]:

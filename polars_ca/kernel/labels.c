@@ -2,6 +2,10 @@
 
 #include "native.h"
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 /* The layouts that Arrow's C data interface fixes. */
 typedef struct Schema {
     const char *format, *name, *metadata;
@@ -117,6 +121,12 @@ static Status rebuild(Table *table, int bits) {
     Table old = *table;
     void *allocation = calloc(((size_t)1 << bits) + 1, sizeof(Label));
     if (!allocation) return NO_MEMORY;
+#ifdef MADV_HUGEPAGE
+    /* With small pages, each look-up in a large table would first have to find its page. */
+    if (bits >= 17)
+        madvise((char *)allocation - (uintptr_t)allocation % 4096, sizeof(Label) << bits,
+                MADV_HUGEPAGE);
+#endif
     table->allocation = allocation;
     /* Aligned, so that no slot straddles two cache lines. */
     table->slots = (Label *)((char *)allocation + -(uintptr_t)allocation % sizeof(Label));

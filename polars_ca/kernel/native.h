@@ -1,6 +1,6 @@
 /* What the kernel's C files share. compiled.py is their only caller: it gives each array the
  * right type and alignment, and keeps each call short so that Ctrl-C gets through. Lengths and
- * indices are checked here. */
+ * indices are checked here, unless a function says otherwise. */
 
 #define Py_LIMITED_API 0x030B0000
 #define PY_SSIZE_T_CLEAN

@@ -29,5 +29,11 @@ def merge_repeats(
     ends: Indices, cols: Indices, values: Vector | None, sums: Vector, start: int, kept: int, /
 ) -> int: ...
 def there_and_back(
-    starts: Indices, cols: Indices, values: Vector, scale: Vector, image: Vector, xy: Matrix, /
+    starts: Indices,
+    cols: Indices,
+    values: Vector | None,
+    scale: Vector,
+    image: Vector,
+    xy: Matrix,
+    /,
 ) -> int: ...

@@ -127,47 +127,54 @@ static PyObject *add_rows(PyObject *module, PyObject *args) {
 
 /* For each row a of a sparse table: image = scale (a . x) - image, then y += scale image a.
  * x and y alternate in `xy`, so that the way back finds all that it needs in the nearest cache. */
-#define THERE_AND_BACK(name, Index, Value)                                                       \
-    static Status name(const Py_buffer *b) {                                                     \
-        const uint64_t *starts = b[0].buf;                                                       \
-        const Index *cols = b[1].buf;                                                            \
-        const Value *values = b[2].buf;                                                          \
-        const double *scale = b[3].buf;                                                          \
-        double *image = b[4].buf, *xy = b[5].buf;                                                \
-        size_t n = LENGTH(b[1], Index), width = LENGTH(b[5], double) / 2;                        \
-        if (LENGTH(b[2], Value) != n) return MISFIT;                                             \
-        for (size_t row = 0; row < LENGTH(b[3], double); row++) {                                \
-            uint64_t i = starts[row], end = starts[row + 1];                                     \
-            if (end > n || i > end) return MISFIT;                                               \
-            double even = 0, odd = 0;                                                            \
-            for (; i + 1 < end; i += 2) {                                                        \
-                size_t first = cols[i], second = cols[i + 1];                                    \
-                if (first >= width || second >= width) return MISFIT;                            \
-                even += values[i] * xy[2 * first], odd += values[i + 1] * xy[2 * second];        \
-            }                                                                                    \
-            if (i < end && cols[i] >= width) return MISFIT;                                      \
-            if (i < end) even += values[i] * xy[2 * (size_t)cols[i]];                            \
-            image[row] = scale[row] * (even + odd) - image[row];                                 \
-            double back = scale[row] * image[row];                                               \
-            for (i = starts[row]; i < end; i++) xy[2 * (size_t)cols[i] + 1] += back * values[i]; \
-        }                                                                                        \
-        return DONE;                                                                             \
+#define X(i) xy[2 * (size_t)cols[i]]
+#define Y(i) xy[2 * (size_t)cols[i] + 1]
+#define STORED(i) values[i]
+#define ONE(i) ((void)values, 1)
+#define THERE_AND_BACK(name, Index, Value, VALUE)                                                  \
+    static void name(const uint64_t *starts, size_t n_rows, const void *all_cols,                  \
+                     const void *all_values, const double *scale, double *image, double *xy) {     \
+        const Index *cols = all_cols;                                                              \
+        const Value *values = all_values;                                                          \
+        for (size_t row = 0; row < n_rows; row++) {                                                \
+            size_t i, end = starts[row + 1];                                                       \
+            double a = 0, b = 0, c = 0, d = 0;                                                     \
+            for (i = starts[row]; i + 4 <= end; i += 4) {                                          \
+                a += VALUE(i) * X(i), b += VALUE(i + 1) * X(i + 1);                                \
+                c += VALUE(i + 2) * X(i + 2), d += VALUE(i + 3) * X(i + 3);                        \
+            }                                                                                      \
+            for (; i < end; i++) a += VALUE(i) * X(i);                                             \
+            image[row] = scale[row] * ((a + b) + (c + d)) - image[row];                            \
+            double back = scale[row] * image[row];                                                 \
+            for (i = starts[row]; i + 4 <= end; i += 4) {                                          \
+                Y(i) += VALUE(i) * back, Y(i + 1) += VALUE(i + 1) * back;                          \
+                Y(i + 2) += VALUE(i + 2) * back, Y(i + 3) += VALUE(i + 3) * back;                  \
+            }                                                                                      \
+            for (; i < end; i++) Y(i) += VALUE(i) * back;                                          \
+        }                                                                                          \
     }
-THERE_AND_BACK(short_float, uint16_t, float)
-THERE_AND_BACK(short_double, uint16_t, double)
-THERE_AND_BACK(long_float, uint32_t, float)
-THERE_AND_BACK(long_double, uint32_t, double)
+THERE_AND_BACK(short_ones, uint16_t, void, ONE)
+THERE_AND_BACK(short_floats, uint16_t, float, STORED)
+THERE_AND_BACK(short_doubles, uint16_t, double, STORED)
+THERE_AND_BACK(long_ones, uint32_t, void, ONE)
+THERE_AND_BACK(long_floats, uint32_t, float, STORED)
+THERE_AND_BACK(long_doubles, uint32_t, double, STORED)
 
+/* One table serves many calls, so its caller has checked `starts` and `cols`, once. */
 static PyObject *there_and_back(PyObject *module, PyObject *args) {
-    static Status (*const loops[2][2])(const Py_buffer *) = {{short_float, short_double},
-                                                             {long_float, long_double}};
+    static void (*const loops[2][3])(const uint64_t *, size_t, const void *, const void *,
+                                     const double *, double *, double *) = {
+        {short_ones, short_floats, short_doubles}, {long_ones, long_floats, long_doubles}};
     Py_buffer b[6]; /* starts, cols, values, scale, image, xy */
-    if (!PyArg_ParseTuple(args, "y*y*y*y*w*w*", b, b + 1, b + 2, b + 3, b + 4, b + 5)) return NULL;
-    Status status = MISFIT;
-    if (b[4].len == b[3].len && LENGTH(b[0], uint64_t) == LENGTH(b[3], double) + 1) {
-        WITHOUT_GIL(status = loops[b[1].itemsize == 4][b[2].itemsize == 8](b))
+    if (!PyArg_ParseTuple(args, "y*y*z*y*w*w*", b, b + 1, b + 2, b + 3, b + 4, b + 5)) return NULL;
+    size_t n_rows = LENGTH(b[3], double);
+    int fits = b[4].len == b[3].len && LENGTH(b[0], uint64_t) == n_rows + 1;
+    int kind = !b[2].buf ? 0 : b[2].itemsize == 4 ? 1 : 2;
+    if (fits) {
+        WITHOUT_GIL(loops[b[1].itemsize == 4][kind](b[0].buf, n_rows, b[1].buf, b[2].buf, b[3].buf,
+                                                    b[4].buf, b[5].buf))
     }
-    return finish(status, 0, b, 6);
+    return finish(fits ? DONE : MISFIT, n_rows, b, 6);
 }
 
 PyMethodDef sum_functions[] = {

@@ -50,17 +50,24 @@ def test_cells_add_to_a_sparse_table(loops, valued, shape, n):
 
 
 @pytest.mark.parametrize("width", [1, 2**16, 2**16 + 1])
-@pytest.mark.parametrize("value", [3.0, 0.1, 2.0**24 + 1, 1e100, 1e-100])
+@pytest.mark.parametrize("value", [1.0, 3.0, 0.1, 2.0**24 + 1, 1e100, 1e-100])
 def test_a_round_trip_is_exact_whatever_types_it_narrows_to(loops, width, value):
     rng = np.random.default_rng(2)
-    table = random_array((40, width), density=min(0.5, 3 / width), rng=rng, format="lil")
+    table = random_array((40, width), density=min(0.5, 7 / width), rng=rng, format="lil")
     table[5, width - 1] = 1
     table = table.tocsr()
-    table.data = value * 2.0 ** rng.integers(3, size=table.nnz)
+    table.data = value * rng.choice([1, 2, 4], table.nnz, p=[0.92, 0.06, 0.02])
     scale, shift, x = rng.random(40) / value, -rng.random(40), rng.random(width)
     image, back = loops.round_trip(table, scale)(x, shift)
     np.testing.assert_allclose(image, scale * (table @ x) - shift, rtol=1e-13)
     np.testing.assert_allclose(back, table.T @ (scale * image), rtol=1e-13)
+
+
+def test_one_large_count_among_ones_is_kept(loops):
+    table = coo_array(np.ones((100, 100))).tocsr()
+    table.data[7] = 257
+    image, _ = loops.round_trip(table, np.ones(100))(np.ones(100), np.zeros(100))
+    assert image.tolist() == [356, *[100] * 99]
 
 
 @pytest.mark.parametrize("n", [0, 1, 120_000])
