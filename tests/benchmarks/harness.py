@@ -37,6 +37,16 @@ class Peer:
 
 
 @dataclass
+class Race:
+    ours: float
+    theirs: float
+
+    @property
+    def speedup(self):
+        return self.theirs / self.ours
+
+
+@dataclass
 class OwnClock:
     """The result of a job that has timed its own core, as R's do."""
 
@@ -65,6 +75,17 @@ def timed(job):
     if isinstance(result, OwnClock):
         return result.seconds, result.result
     return time.perf_counter() - started, result
+
+
+def race(ours, theirs, repeats=3, rtol=1e-6):
+    """The best time of each of two jobs, on the path in use. `rtol` is as for a `Peer`."""
+    best = [np.inf, np.inf]
+    for _ in range(repeats):
+        times, results = zip(*[timed(job) for job in (ours, theirs)], strict=True)
+        best = np.minimum(best, times)
+        if rtol is not None:
+            np.testing.assert_allclose(*results, rtol=rtol)
+    return Race(*best)
 
 
 def compare(work, ours, *peers):
@@ -148,6 +169,13 @@ def peak_growth(job):
         finished.set()
         watcher.join()
     return seconds, (peak - before) / MEGABYTE
+
+
+def report(work, against, result, floor):
+    figures = f"{duration(result.ours)} against {duration(result.theirs)}"
+    verdict(
+        f"{work} vs {against}", f"{figures}: {times_as(result.speedup)}", result.speedup >= floor
+    )
 
 
 def verdict(what, figures, holds):

@@ -14,6 +14,7 @@ import polars as pl
 import prince
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, svds
+from threadpoolctl import threadpool_limits
 
 from tests.benchmarks import workloads
 from tests.benchmarks.harness import (
@@ -152,7 +153,7 @@ def cells(scale):
     compare("`cells`", partial(with_polars_ca, data, *KEYS, "n"), peer)
 
 
-def with_arpack(frame):
+def with_arpack(frame, tol=0, blas_threads=None):
     rows, cols = (pd.factorize(frame[key])[0].astype(np.int32) for key in KEYS)
     p = sp.csr_array((np.full(len(rows), 1 / len(rows)), (rows, cols)))
     root_r, root_c = np.sqrt(p.sum(axis=1)), np.sqrt(p.sum(axis=0))
@@ -163,15 +164,18 @@ def with_arpack(frame):
         rmatvec=lambda u: p.T @ u.ravel() - root_c * (root_r * u.ravel()).sum(),
         dtype=float,
     )
-    # `svds` squares its tolerance: this is as precise as our own solver, and no more.
-    return np.sort(svds(centred, 10, tol=1e-5, random_state=0)[1])[::-1] ** 2
+    with threadpool_limits(blas_threads, "blas"):
+        return np.sort(svds(centred, 10, tol=tol, random_state=0)[1])[::-1] ** 2
 
 
 def sparse(scale):
     data = workloads.sparse(scale)
     job = partial(with_arpack, data.to_pandas())
+    # `svds` squares its tolerance: this is as precise as our own solver, and no more.
+    setups = {"one BLAS thread": partial(job, 1e-5, 1), "all BLAS threads": partial(job, 1e-5)}
+    tuned = Peer("pandas + ARPACK, tuned", setups)
     ours = partial(with_polars_ca, data, *KEYS, n_dims=10)
-    compare("`sparse`", ours, Peer("pandas + ARPACK", {"": job}, 4))
+    compare("`sparse`", ours, Peer("pandas + ARPACK, as it comes", {"": job}, 4), tuned)
 
 
 def small(_):
