@@ -42,6 +42,25 @@ def sequential_p(observed: float, draw: Callable[[int], Vector], cost: float) ->
     return max((reached + 1) / (done + 1), PLAIN)
 
 
+class Remembered:
+    """Draws that several statistics are held against, each made once."""
+
+    def __init__(self, draw: Callable[[int], Vector], cost: float) -> None:
+        self._draw, self._cost, self._drawn = draw, cost, np.empty(0)
+
+    def p_value(self, observed: float) -> float:
+        used = 0
+
+        def draw(size: int) -> Vector:
+            nonlocal used
+            used += size
+            if (missing := used - len(self._drawn)) > 0:
+                self._drawn = np.append(self._drawn, self._draw(missing))
+            return self._drawn[used - size : used]
+
+        return sequential_p(observed, draw, self._cost)
+
+
 def bounded_p(observed: float, mean: float, variance: float) -> float:
     """The most that the p-value can be, whatever the distribution: Cantelli's inequality."""
     return variance / (variance + (observed - mean) ** 2) if observed > mean * (1 + _TIE) else 1.0

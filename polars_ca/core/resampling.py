@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from polars_ca.arrays import Indices, Mask, Matrix, Vector
+from polars_ca.arrays import Mask, Matrix, Vector
 from polars_ca.core.rotation import procrustes
+from polars_ca.core.shuffling import apportioned
 from polars_ca.core.stacks import STACK_VALUES, analyse_stack
 from polars_ca.progress import progress
 from polars_ca.threads import slices
@@ -21,20 +22,13 @@ def _batches(task: str, n: int, values_each: int) -> Iterator[slice]:
             advance(batch.stop - batch.start)
 
 
-def _apportioned(mass: Vector, total: int) -> Indices:
-    """Whole numbers in these proportions that add up to `total`, zeros left out."""
-    counts = np.floor(mass * total + 1e-6).astype(np.int64)
-    counts[np.argsort(counts - mass * total, kind="stable")[: total - counts.sum()]] += 1
-    return np.asarray(counts[counts > 0])
-
-
 def permutation_p_value(
     r: Vector, c: Vector, total: int, inertia: float, n: int, rng: np.random.Generator
 ) -> float:
     """The share of tables with these margins, the observed one included, with as much inertia."""
     from scipy.stats import random_table
 
-    rows, cols = _apportioned(r, total), _apportioned(c, total)
+    rows, cols = apportioned(r, total), apportioned(c, total)
     if min(len(rows), len(cols)) < 2:
         return 1.0
     expected = np.outer(rows, cols / total)
@@ -46,36 +40,68 @@ def permutation_p_value(
     return as_extreme / (n + 1)
 
 
-def bootstrap_table(
-    counts: Matrix, rows: Mask, cols: Mask, scale: float, k: int, n: int, rng: np.random.Generator
-) -> tuple[Matrix, Matrix]:
-    """Singular values (n, k) and principal coordinates (n, rows + cols, k) of refitted samples.
+def record_sampler(
+    counts: Matrix, rows: Mask, cols: Mask, scale: float, rng: np.random.Generator
+) -> Callable[[int], Matrix]:
+    """Draws (size, rows, cols) of a table whose cells are worth `scale` times as many records.
 
-    `rows` and `cols` mark the active points; a cell is worth `scale` times its count in records.
-    A point that a sample misses is NaN there.
+    `rows` and `cols` mark the active points. Each of the others keeps its total.
     """
     active = counts[np.ix_(rows, cols)]
     total, proportions = round(scale * active.sum()), (active / active.sum()).ravel()
-    extra_rows, extra_cols = counts[np.ix_(~rows, cols)], counts[np.ix_(rows, ~cols)].T
+
+    def draw(size: int) -> Matrix:
+        drawn = rng.multinomial(total, proportions, size).reshape(size, *active.shape)
+        if rows.all() and cols.all():
+            return drawn.astype(float)
+        tables = np.zeros((size, *counts.shape))
+        tables[:, *np.ix_(rows, cols)] = drawn
+        sides = (tables, counts, rows, cols), (tables.swapaxes(1, 2), counts.T, cols, rows)
+        for into, table, own, across in sides:
+            if len(extra := table[np.ix_(~own, across)]):
+                sizes = np.maximum(np.round(scale * extra.sum(axis=1)), 1).astype(np.int64)
+                shares = extra / extra.sum(axis=1, keepdims=True)
+                into[:, *np.ix_(~own, across)] = rng.multinomial(sizes, shares, (size, len(extra)))
+        return tables
+
+    return draw
+
+
+def bootstrap_table(
+    draw: Callable[[int], Matrix], rows: Mask, cols: Mask, k: int, n: int
+) -> tuple[Matrix, Matrix]:
+    """Singular values (n, k) and principal coordinates (n, rows + cols, k) of refitted samples.
+
+    `rows` and `cols` mark the active points. A point that a sample misses is NaN there.
+    """
     values, points = np.empty((n, k)), np.empty((n, len(rows) + len(cols), k))
-    for batch in _batches("Bootstrapping", n, counts.size):
+    for batch in _batches("Bootstrapping", n, len(rows) * len(cols)):
         size = batch.stop - batch.start
-        tables = rng.multinomial(total, proportions, size).reshape(size, *active.shape)
-        refit = analyse_stack(tables.astype(float), k)
+        tables = draw(size)
+        refit = analyse_stack(
+            tables if rows.all() and cols.all() else tables[:, rows][..., cols], k
+        )
         values[batch] = refit.singular_values[:, :k]
         x, y = (side.standard.reshape(size, -1, k) for side in (refit.rows, refit.columns))
         sides = (
-            (points[batch, : len(rows)], rows, refit.rows.mass, x, extra_rows, y),
-            (points[batch, len(rows) :], cols, refit.columns.mass, y, extra_cols, x),
+            (points[batch, : len(rows)], tables, rows, cols, refit.rows.mass, x, y),
+            (
+                points[batch, len(rows) :],
+                tables.swapaxes(1, 2),
+                cols,
+                rows,
+                refit.columns.mass,
+                y,
+                x,
+            ),
         )
-        for into, is_active, mass, own, extra, across in sides:
+        for into, facing, is_active, over, mass, own, across in sides:
             drawn = mass.reshape(size, -1, 1) > 0
             into[:, is_active] = np.where(drawn, own * values[batch, None], np.nan)
-            if len(extra):
-                sizes = np.maximum(np.round(scale * extra.sum(axis=1)), 1).astype(np.int64)
-                shares = extra / extra.sum(axis=1, keepdims=True)
-                profiles = rng.multinomial(sizes, shares, (size, len(extra))) / sizes[:, None]
-                into[:, ~is_active] = profiles @ across
+            if not is_active.all():
+                extra = facing[:, ~is_active][..., over]
+                totals = extra.sum(axis=2, keepdims=True)
+                into[:, ~is_active] = extra @ across / np.where(totals > 0, totals, np.nan)
     return values, points
 
 

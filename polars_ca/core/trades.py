@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from polars_ca.arrays import Counts, Indices, Matrix, Vector, filled_cells, from_cells
-from polars_ca.core.chance import sequential_p
+from polars_ca.core.chance import Remembered
 from polars_ca.threads import slices
 
 _ROUNDS = 6
@@ -21,7 +21,7 @@ class PresenceTest:
     trades. The level is then exact however well the trades mix (Besag and Clifford 1989).
     """
 
-    def __init__(self, table: Counts, rng: np.random.Generator) -> None:
+    def __init__(self, table: Counts, n_dims: int, rng: np.random.Generator) -> None:
         rows, cols, _ = filled_cells(table)
         self._rng, self._shape = rng, table.shape
         self._totals = np.bincount(rows).astype(float), np.bincount(cols).astype(float)
@@ -31,23 +31,17 @@ class PresenceTest:
         self.is_damped = n_rare[0] * n_rare[1] > _RARE_PAIRS * len(rows)
         """Rare rows and columns would pair off by chance, with eigenvalues near 1 that hide all
         else. Adding its side's mean to every total stills them."""
-        self.eigenvalues: Vector = self._eigenvalues(observed, 2)[0]
-        self._start = self._traded(observed)
-        self._drawn = np.empty(0)
+        self.eigenvalues: Vector = self._eigenvalues(observed, min(n_dims, min(table.shape) - 1))[0]
+        start = self._traded(observed)
+
+        def draw(size: int) -> Vector:
+            return self._eigenvalues(self._traded(np.repeat(start, size, axis=0)), 1)[:, 0]
+
+        self._null = Remembered(draw, 5 * _ROUNDS * len(rows))
 
     def p_value(self, dim: int) -> float:
         """Counting from 0. Past the first it errs on the safe side."""
-        used = 0
-
-        def draw(size: int) -> Vector:
-            nonlocal used
-            used += size
-            if (missing := used - len(self._drawn)) > 0:
-                tables = self._traded(np.repeat(self._start, missing, axis=0))
-                self._drawn = np.append(self._drawn, self._eigenvalues(tables, 1))
-            return self._drawn[used - size : used]
-
-        return sequential_p(float(self.eigenvalues[dim]), draw, 5 * _ROUNDS * len(self._cols))
+        return self._null.p_value(float(self.eigenvalues[dim]))
 
     def _traded(self, tables: Indices) -> Indices:
         """Curveball trades (Strona and others 2014) of (tables, presences), given by their rows.

@@ -12,9 +12,11 @@ import polars as pl
 from polars_ca import limits
 from polars_ca.arrays import Counts
 from polars_ca.errors import CAError
+from polars_ca.findings import Finding
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import RowsLeftBehind, Table
+from polars_ca.model.units import Sample
 from polars_ca.options import Side, Sides
 from polars_ca.progress import progress
 from polars_ca.results import cells, diagnostics, distances, sampling, summary
@@ -26,6 +28,14 @@ from polars_ca.results.ordination import Ordination
 class TableFit(UnconstrainedFit):
     _table: Table | RowsLeftBehind
     _recipe: Recipe
+
+    def _sampled(self) -> Sample | None:
+        """What the table is a sample of, where that is more than its cells say."""
+        return None
+
+    def _doubts(self) -> list[Finding]:
+        """Findings that only some methods warn of, and that are looked for on request."""
+        return []
 
     def _require_rows(self) -> None:
         if isinstance(self._table, RowsLeftBehind):
@@ -79,8 +89,9 @@ class TableFit(UnconstrainedFit):
     def summary(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """One row for the fit: its size, total inertia, and Pearson's test of independence.
 
-        `p_value` is null unless the cells count independent records. For weighted counts or
-        percentages, `effective_n` says how many records the table is worth.
+        `p_value` applies only to ample counts of independent records, and is null where the cells
+        are plainly not such counts: `test()` is the verdict. For weighted counts or percentages,
+        `effective_n` says how many records the table is worth.
 
         >>> fit.summary().select("n", "df", pl.col("chi2").round(2)).row(0)
         (312.0, 8, 25.98)
@@ -88,7 +99,9 @@ class TableFit(UnconstrainedFit):
         ordination, table = self._ordination, self._table
         if isinstance(table, Table):
             return summary.table_summary(
-                ordination, sampling.testable(table, self._recipe, effective_n), effective_n
+                ordination,
+                sampling.pearson_applies(table, self._recipe, effective_n, self._sampled()),
+                effective_n,
             )
         testable = sampling.testable_without_rows(
             table, ordination.columns.points, self._recipe, effective_n
@@ -101,9 +114,9 @@ class TableFit(UnconstrainedFit):
         >>> fit.diagnostics().height
         0
         """
-        table = self._table
-        thin = sampling.thin_table_findings(table, self._recipe) if isinstance(table, Table) else []
-        return diagnostics.findings_frame([*self._findings, *thin], self._ordination.groups)
+        return diagnostics.findings_frame(
+            [*self._findings, *self._doubts()], self._ordination.groups
+        )
 
     def table(self) -> pl.DataFrame:
         """The contingency table, wide: one row for each row point, supplementary ones too.

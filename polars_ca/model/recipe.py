@@ -16,7 +16,7 @@ Column: TypeAlias = str | pl.Expr
 @stored_as(
     "Recipe",
     "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols"
-    " margins chose_columns",
+    " margins chose_columns id weight",
 )
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -35,6 +35,10 @@ class Recipe:
     margins: Margins = "auto"
     chose_columns: bool = False
     """Whether a wide table's counts, which `col` lists, were chosen from among other columns."""
+    id: tuple[Column, ...] = ()
+    """Names the unit that was sampled. New data needs none."""
+    weight: Column | None = None
+    """A sampling weight, which multiplies the counts."""
 
 
 def name_of(column: Column) -> str:

@@ -8,9 +8,10 @@ import polars as pl
 from polars_ca import limits
 from polars_ca.core.resampling import permutation_p_value
 from polars_ca.errors import CAError
-from polars_ca.results.frames import frame, group_keys
+from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.summary import sizes
+from polars_ca.results.table_tests import TableTests
 
 _PERMUTED_RECORDS = 2**31 - 1
 
@@ -23,23 +24,16 @@ def require_principal_axes(what: str, ordination: Ordination) -> None:
         )
 
 
-def dimension_test(ordination: Ordination, effective_n: float | None) -> pl.DataFrame:
-    from scipy.special import chdtrc
-
-    eigenvalues, size = ordination.singular_values**2, sizes(ordination)
-    unknown = np.maximum(ordination.total_inertia - eigenvalues.sum(axis=1), 0)
-    unknown[np.minimum(size["n_rows"], size["n_cols"]) <= limits.ALL_EIGENVALUES_SIDE] = 0
-    remaining = eigenvalues[:, ::-1].cumsum(axis=1)[:, ::-1] + unknown[:, None]
-    group, k = np.nonzero(eigenvalues)
-    statistic = (effective_n or ordination.n[group]) * remaining[group, k]
-    df = (size["n_rows"][group] - k - 1) * (size["n_cols"][group] - k - 1)
-    columns = {"dim": k + 1, "statistic": statistic, "df": df, "p_value": chdtrc(df, statistic)}
-    return frame(columns, group_keys(ordination.groups, group))
+def dimension_test(tests: TableTests) -> pl.DataFrame:
+    dims = np.flatnonzero(tests.ordination.singular_values[0]).tolist()
+    statistic, p_value = np.array([tests.dimension(k) for k in dims], float).reshape(-1, 2).T
+    dim, df = (np.array(values, int) for values in (dims, [tests.df(k) for k in dims]))
+    return frame({"dim": dim + 1, "statistic": statistic, "df": df, "p_value": p_value})
 
 
 def check_resampling(what: str, ordination: Ordination) -> None:
     size = sizes(ordination)
-    hint = "pool rare labels, or rely on `dimension_test()`, which suits large tables."
+    hint = "pool rare labels, or rely on `test()` and `dimension_test()`, which suit large tables."
     cells = int((size["n_rows"] * size["n_cols"]).max())
     limits.check_size(what, cells, limits.RESAMPLED_CELLS, "cells", hint)
 

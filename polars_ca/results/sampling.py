@@ -1,4 +1,4 @@
-"""Whether a table's cells count independent records, as every test and interval assumes."""
+"""How a table may be taken: as counts of independent records, as presences, or as units."""
 
 from __future__ import annotations
 
@@ -16,12 +16,13 @@ from polars_ca.arrays import (
     stored_values,
 )
 from polars_ca.errors import CAError
-from polars_ca.findings import Finding
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import RowsLeftBehind, Table
+from polars_ca.model.units import Sample
 
-GIVE_EFFECTIVE_N = "pass `effective_n`, the number of independent records that the table is worth."
+GIVE_EFFECTIVE_N = "pass `effective_n`, the number of independent records that the table is worth"
+FRACTIONS = f"the cells are not whole counts; {GIVE_EFFECTIVE_N}"
 _SMALL_EXPECTED, _SMALL_SHARE = 5, 0.2
 
 
@@ -32,33 +33,41 @@ def check_effective_n(effective_n: float | None) -> None:
 
 
 def obstacles(
-    table: Table, recipe: Recipe, effective_n: float | None
-) -> list[tuple[Mask, str, str]]:
-    """Each reason against inference: the groups that it concerns, the reason, and the way round."""
+    table: Table, recipe: Recipe, sample: Sample | None, effective_n: float | None
+) -> list[tuple[Mask, str]]:
+    """Each reason against a test: the groups that it concerns, and "why; what to do"."""
     check_effective_n(effective_n)
-    every = np.ones(table.n_groups, bool)
+    every, kind = np.ones(table.n_groups, bool), sample and sample.kind
     if recipe.aggregate == "mean":
-        return [(every, "the cells are means, not counts", "fit the counts behind them.")]
-    if recipe.pick_any:
-        reason = "one record fills several cells, so the counts are not independent"
-        return [(every, reason, "read the map as a description of this sample.")]
+        return [(every, "the cells are means, not counts; fit the counts behind them")]
+    if recipe.pick_any and sample is None:
+        why = "one record fills several cells, so the counts are not independent"
+        return [(every, f"{why}; fit the records again, which keeps each as a unit")]
     if not (table.rows.shown.all() and table.columns.shown.all()):
-        return [(every, "a subset's inertia has no χ² distribution", "test the whole table.")]
-    if effective_n is not None:
+        return [(every, "a subset's inertia has no χ² distribution; test the whole table")]
+    if sample and (kind == "untested" or (kind == "unknown" and effective_n is None)):
+        return [(every, sample.words)]
+    if effective_n is not None or kind == "units":
         return []
     active = table.active()
     percentages = _all_hundred(row_sums(active.counts), active.rows.group, table.n_groups)
     percentages |= _all_hundred(column_sums(active.counts), active.columns.group, table.n_groups)
     return [
-        (percentages, "the cells look like percentages, adding up to 100", GIVE_EFFECTIVE_N),
-        (_has_fractions(active), "the cells are not whole counts", GIVE_EFFECTIVE_N),
+        (percentages, f"the cells look like percentages, adding up to 100; {GIVE_EFFECTIVE_N}"),
+        (_has_fractions(active), FRACTIONS),
     ]
 
 
-def testable(table: Table, recipe: Recipe, effective_n: float | None) -> Mask:
-    """The groups that nothing stands against."""
-    blocked = [which for which, *_ in obstacles(table, recipe, effective_n)]
-    return np.asarray(~np.any([np.zeros(table.n_groups, bool), *blocked], axis=0))
+def pearson_applies(
+    table: Table, recipe: Recipe, effective_n: float | None, sample: Sample | None = None
+) -> Mask:
+    """The groups whose cells may be counts of independent records, for all that the user said."""
+    is_declared = bool(recipe.id) or recipe.weight is not None or recipe.pick_any
+    if sample is not None and sample.kind == "unknown" and not is_declared:
+        sample = None
+    blocked = [which for which, _ in obstacles(table, recipe, sample, effective_n)]
+    has_units = sample is not None and sample.kind == "units" and effective_n is None
+    return np.asarray(~np.any([np.full(table.n_groups, has_units), *blocked], axis=0))
 
 
 def testable_without_rows(
@@ -66,13 +75,8 @@ def testable_without_rows(
 ) -> Mask:
     check_effective_n(effective_n)
     sums_of_records = recipe.aggregate == "sum" and not recipe.pick_any and columns.shown.all()
-    return np.array([sums_of_records and (rows.are_counts or effective_n is not None)])
-
-
-def require_counts(what: str, table: Table, recipe: Recipe, effective_n: float | None) -> None:
-    for which, reason, hint in obstacles(table, recipe, effective_n):
-        if which.any():
-            raise CAError(f"{what} needs counts of independent records, but {reason}.", hint)
+    are_counts = rows.are_counts and not recipe.id and recipe.weight is None
+    return np.array([sums_of_records and (are_counts or effective_n is not None)])
 
 
 def _all_hundred(totals: Vector, group: Indices, n_groups: int) -> Mask:
@@ -81,17 +85,31 @@ def _all_hundred(totals: Vector, group: Indices, n_groups: int) -> Mask:
 
 
 def _has_fractions(table: Table) -> Mask:
-    counts, values = table.counts, stored_values(table.counts)
-    fractional = ~is_whole(values)
+    return _groups_with(table, ~is_whole(stored_values(table.counts)))
+
+
+def presence_groups(table: Table) -> Mask:
+    """Of whole numbers, those in which no cell holds more than 1."""
+    active = table.active()
+    return ~_groups_with(active, stored_values(active.counts) > 1.5)
+
+
+def _groups_with(table: Table, marked_cells: Mask) -> Mask:
     if table.groups is None:
-        return np.array([fractional.any()])
-    assert not isinstance(counts, np.ndarray)
-    group = np.repeat(table.rows.group, np.diff(counts.indptr))
-    return np.bincount(group[fractional], minlength=table.n_groups) > 0
+        return np.array([marked_cells.any()])
+    assert not isinstance(table.counts, np.ndarray)
+    group = np.repeat(table.rows.group, np.diff(table.counts.indptr))
+    return np.bincount(group[marked_cells], minlength=table.n_groups) > 0
+
+
+def is_thin(rows: Vector, cols: Vector) -> bool:
+    """Cochran's rule, from the totals: an expected count under 1, or a fifth of them under 5."""
+    cols = np.sort(cols)
+    n_small = np.searchsorted(cols, _SMALL_EXPECTED * rows.sum() / rows).sum()
+    return bool(rows.min() * cols[0] < rows.sum() or n_small > _SMALL_SHARE * len(rows) * len(cols))
 
 
 def thin_groups(table: Table) -> Mask:
-    """Cochran's rule: an expected count under 1, or a fifth of them under 5."""
     active = table.active()
     rows, cols = row_sums(active.counts), column_sums(active.counts)
     row_cuts, col_cuts = (
@@ -100,19 +118,5 @@ def thin_groups(table: Table) -> Mask:
     )
     thin = np.zeros(table.n_groups, bool)
     for g in np.flatnonzero(np.diff(row_cuts)):
-        r, c = rows[row_cuts[g] : row_cuts[g + 1]], np.sort(cols[col_cuts[g] : col_cuts[g + 1]])
-        n_small = np.searchsorted(c, _SMALL_EXPECTED * r.sum() / r).sum()
-        thin[g] = r.min() * c[0] < r.sum() or n_small > _SMALL_SHARE * len(r) * len(c)
+        thin[g] = is_thin(rows[row_cuts[g] : row_cuts[g + 1]], cols[col_cuts[g] : col_cuts[g + 1]])
     return thin
-
-
-def thin_table_findings(table: Table, recipe: Recipe) -> list[Finding]:
-    thin = np.flatnonzero(thin_groups(table) & testable(table, recipe, None))
-    if len(thin) == 0:
-        return []
-    message = (
-        "Expected counts are small, so χ² p-values are rough. `permutation_test()` gives one "
-        "that holds."
-    )
-    groups = () if table.groups is None else tuple(thin.tolist())
-    return [Finding("small_expected_counts", message, groups=groups, warns=False)]

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Mask, Matrix
+from polars_ca.arrays import Indices, Mask, Matrix
 from polars_ca.errors import first_few
 from polars_ca.model.table import SIDES
 from polars_ca.results.ordination import Cloud, Ordination
 
 Sentence: TypeAlias = tuple[str, str]
 
-SIGNIFICANT = 0.05
+_OFTEN, _SELDOM = 2, 0.1
+_CANDIDATE_CELLS = 30
 _POORLY_SHOWN = 0.5
 _NAMED_PER_END, _NAMED_CELLS = 3, 3
 _ARCH_FIT, _ARCH_POINTS = 0.8, 7
@@ -25,8 +26,11 @@ def as_frame(sentences: Sequence[Sentence]) -> pl.DataFrame:
     return pl.DataFrame(list(sentences), {"topic": pl.String, "text": pl.String}, orient="row")
 
 
-def p_phrase(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+def percent(share: float) -> str:
+    """Never 0% or 100% for what is neither."""
+    if 1e-12 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
 def strength(correlation: float) -> str:
@@ -37,13 +41,13 @@ def strength(correlation: float) -> str:
 
 def map_share(shares: Matrix, of_what: str = "the association") -> Sentence:
     if len(shares) == 1:
-        return "map", f"The map's one dimension shows {shares[0]:.0%} of {of_what}."
+        return "map", f"The map's one dimension shows {percent(shares[0])} of {of_what}."
     caution = (
         " Most lies elsewhere, so check it against the table." if shares[:2].sum() < 0.5 else ""
     )
     return "map", (
-        f"The map shows {shares[:2].sum():.0%} of {of_what}: {shares[0]:.0%} on dimension 1 and "
-        f"{shares[1]:.0%} on dimension 2.{caution}"
+        f"The map shows {percent(shares[:2].sum())} of {of_what}: {percent(shares[0])} on "
+        f"dimension 1 and {percent(shares[1])} on dimension 2.{caution}"
     )
 
 
@@ -73,29 +77,40 @@ def opposition(ordination: Ordination, dim: int) -> Sentence:
 def departures(
     observed: Matrix,
     expected: Matrix,
-    eligible: Mask,
+    beyond_chance: Callable[[Indices, Indices], Mask],
     row_names: pl.Series,
     col_names: pl.Series,
 ) -> Iterator[Sentence]:
-    """The cells that add most to χ², in each direction."""
-    residuals = np.where(eligible, (observed - expected) / np.sqrt(expected), 0).ravel()
-    for topic, sign, word in (("attraction", 1, "more"), ("repulsion", -1, "less")):
+    """The cells that add most to χ², in each direction. Those with nothing expected are skipped."""
+    residuals = ((observed - expected) / np.sqrt(np.where(expected > 0, expected, np.inf))).ravel()
+    for topic, sign in (("attraction", 1), ("repulsion", -1)):
         cells = np.flatnonzero(sign * residuals > 1e-9)
         strongest = cells[np.argsort(-sign * residuals[cells].round(12), kind="stable")]
-        for cell in strongest[:_NAMED_CELLS]:
-            i, j = divmod(int(cell), observed.shape[1])
-            yield (
-                topic,
-                (
-                    f"{row_names[i]!r} goes with {col_names[j]!r} "
-                    f"{abs(observed[i, j] / expected[i, j] - 1):,.0%} {word} than expected "
-                    f"({_figure(observed[i, j])} against {_figure(expected[i, j])})."
-                ),
-            )
+        rows, cols = np.divmod(strongest[:_CANDIDATE_CELLS], observed.shape[1])
+        named = np.flatnonzero(beyond_chance(rows, cols))[:_NAMED_CELLS] if len(rows) else rows
+        for i, j in zip(rows[named].tolist(), cols[named].tolist(), strict=True):
+            yield topic, _cell(row_names[i], col_names[j], observed[i, j], expected[i, j])
+
+
+def _cell(row: str, col: str, observed: float, expected: float) -> str:
+    ratio, figures = observed / expected, f"{_figure(observed)} against {_figure(expected)}"
+    if observed == 0:
+        return f"{row!r} never occurs with {col!r}, where {_figure(expected)} were expected."
+    if ratio <= _SELDOM:
+        return f"{row!r} seldom occurs with {col!r} ({figures} expected)."
+    if ratio >= _OFTEN:
+        times = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1f}"
+        return f"{row!r} and {col!r} occur together {times} times as often as expected ({figures})."
+    word = "more" if ratio > 1 else "less"
+    return f"{row!r} goes with {col!r} {percent(abs(ratio - 1))} {word} than expected ({figures})."
 
 
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    return (
+        f"{value:,.0f}"
+        if value >= 100
+        else np.format_float_positional(value, 3, fractional=False, trim="-")
+    )
 
 
 def poorly_shown(ordination: Ordination) -> Iterator[Sentence]:
@@ -114,7 +129,7 @@ def poorly_shown(ordination: Ordination) -> Iterator[Sentence]:
         )
 
 
-def arch(ordination: Ordination) -> Iterator[Sentence]:
+def arch(ordination: Ordination, remedy: str = "") -> Iterator[Sentence]:
     """Dimension 2 as a parabola of dimension 1."""
     cloud = max(_active_clouds(ordination), key=lambda cloud: len(cloud.mass))
     if ordination.n_dims < 2 or len(cloud.mass) < _ARCH_POINTS or ordination.is_turned:
@@ -130,6 +145,6 @@ def arch(ordination: Ordination) -> Iterator[Sentence]:
             (
                 f"The points form an arch: a parabola of dimension 1 explains {explained:.0%} of "
                 "dimension 2. That is one gradient, bent. Read the order along the arch and not "
-                "dimension 2 by itself; for sites and species, `dca` straightens it."
+                f"dimension 2 by itself{remedy}."
             ),
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isnan
 
 import polars as pl
 
@@ -69,6 +70,6 @@ def p_phrase(p_value: float) -> str:
 
 def noise_note(p_value: float | None) -> str:
     """What to add to the sentence that reads an axis, given that axis's own test."""
-    if p_value is None:
+    if p_value is None or isnan(p_value):
         return " This axis has no test of its own, so it could be noise."
     return "" if p_value < SIGNIFICANT else f" But it could be noise ({p_phrase(p_value)})."

@@ -48,7 +48,6 @@ def test_a_seed_repeats_exactly():
         (fit_long(TABLE, aggregate="mean"), "means"),
         (fit_long(100 * TABLE / TABLE.sum(axis=0)), "percentages"),
         (fit_long(TABLE / 3), "not whole"),
-        (fit_long(long(TABLE).with_columns(pl.concat_list("col"))), "several cells"),
         (fit_long(TABLE, subset_cols=["c000", "c001"]), "subset"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

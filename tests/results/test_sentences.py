@@ -77,7 +77,8 @@ def test_a_survey_is_read_by_its_pairs_of_answers():
     pair = survey.ca.fit("B", "D").summary()["chi2"].item()
     assert f"χ² = {pair:,.1f} over all pairs" in said(survey.ca.mca(["B", "D"]), "association")
     assert re.match(
-        r"'\w: \w' goes with '\w: \w' \d+% more", said(survey.ca.mca(pl.all()), "attraction")
+        r"'\w: \w' and '\w: \w' occur together 2.2 times",
+        said(survey.ca.mca(pl.all()), "attraction"),
     )
     shuffled = survey.select(pl.col(name).shuffle(seed) for seed, name in enumerate(survey.columns))
     assert "nothing to read" in shuffled.ca.mca(pl.all()).describe()["text"].item()

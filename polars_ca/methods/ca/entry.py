@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from polars_ca.findings import announce
 from polars_ca.methods.ca.fit import CA
 from polars_ca.methods.ca.ordination import from_cross_products
 from polars_ca.model.recipe import Column, Recipe
+from polars_ca.model.table import Table
+from polars_ca.model.units import Sample
 from polars_ca.options import Aggregate, Margins, Nulls, check_n_dims
 from polars_ca.results.diagnostics import suspects
 from polars_ca.results.fitting import ordinate
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.cleaning import Labels, Roles, clean
-from polars_ca.tabulate.long import Tabulated, count_records, recipe_for
+from polars_ca.tabulate.long import Tabulated, recipe_for
+from polars_ca.tabulate.sampled import check_in_place, count_sample
 from polars_ca.tabulate.sources import Source, source_of
+from polars_ca.tabulate.units import design_of
 from polars_ca.tabulate.wide import count_matrix, count_wide
 
 
@@ -25,6 +30,8 @@ def fit(
     col: Columns,
     count: Column | None = None,
     *,
+    id: Columns | None = None,
+    weight: Column | None = None,
     by: Columns | None = None,
     n_dims: int | None = 5,
     aggregate: Aggregate = "sum",
@@ -45,7 +52,11 @@ def fit(
     row, col
         A name, an expression, or a list of them. A List column counts once for each item.
     count
-        Non-negative counts, weights or amounts. `None` counts records.
+        Non-negative counts or amounts. `None` counts records.
+    id
+        The unit that was sampled, such as a respondent. Tests and ellipses keep its lines together.
+    weight
+        That unit's sampling weight, which multiplies `count`. Without `id`, each line is a unit.
     by
         Fit each group on its own.
     n_dims
@@ -75,10 +86,12 @@ def fit(
     recipe = recipe_for(
         source, row, col, count, by=by, aggregate=aggregate, nulls=nulls, margins=margins
     )
+    ids, weights = design_of(source, id, weight, aggregate)
+    recipe = replace(recipe, id=ids, weight=weights)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
     if not collect_rows:
         return _analysed_in_engine(source, recipe, roles, n_dims)
-    return _analysed(count_records(source, recipe), roles, n_dims)
+    return analysed(count_sample(source, recipe), roles, n_dims)
 
 
 def fit_table(
@@ -86,6 +99,8 @@ def fit_table(
     row: Columns | None = None,
     *,
     columns: Columns | None = None,
+    id: Columns | None = None,
+    weight: Column | None = None,
     by: Columns | None = None,
     n_dims: int | None = 5,
     aggregate: Aggregate = "sum",
@@ -99,16 +114,17 @@ def fit_table(
     """Correspondence analysis of a wide crosstab, whose order of rows and columns is kept.
 
     `row` names the label column, by default the only one that is not numeric. `columns` picks
-    the counts, by default all the rest. The other arguments are those of `fit`.
+    the counts, by default all the rest. With `id`, there is a line for each unit and row. The
+    other arguments are those of `fit`.
 
     >>> wide = pl.DataFrame({"brand": ["A", "B"], "tasty": [30, 10], "cheap": [10, 30]})
     >>> polars_ca.fit_table(wide).rows()["dim_1"].round(2).to_list()
     [0.5, -0.5]
     """
     check_n_dims(n_dims)
-    counted = count_wide(source_of(data), row, columns, by, aggregate, nulls, margins)
+    counted = count_wide(source_of(data), row, columns, by, aggregate, nulls, margins, id, weight)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
-    return _analysed(counted, roles, n_dims)
+    return analysed(counted, roles, n_dims)
 
 
 def fit_matrix(
@@ -130,20 +146,29 @@ def fit_matrix(
     """
     check_n_dims(n_dims)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
-    return _analysed(count_matrix(matrix, row_labels, col_labels, margins), roles, n_dims)
+    return analysed(count_matrix(matrix, row_labels, col_labels, margins), roles, n_dims)
 
 
-def _analysed(tabulated: Tabulated, roles: Roles, n_dims: int | None) -> CA:
-    cleaned = clean(tabulated, roles)
+def analysed(
+    tabulated: Tabulated,
+    roles: Roles,
+    n_dims: int | None,
+    sample_of: Callable[[Table], Sample | None] | None = None,
+) -> CA:
+    cleaned, sample_of = clean(tabulated, roles), sample_of or tabulated.sample_of
+    sample = None if sample_of is None else sample_of(cleaned.table)
     ordination = ordinate(cleaned.table, n_dims)
     suspect = suspects(ordination, cleaned.table)
     announce(suspect)
-    return CA((*cleaned.findings, *suspect), ordination, cleaned.table, cleaned.recipe)
+    return CA(
+        (*cleaned.findings, *suspect), ordination, cleaned.table, cleaned.recipe, _sample=sample
+    )
 
 
 def _analysed_in_engine(source: Source, recipe: Recipe, roles: Roles, n_dims: int | None) -> CA:
     from polars_ca.tabulate.engines.cross_products import cross_products
 
+    check_in_place(source, recipe)
     crossed = cross_products(source, recipe, roles)
     ordination = from_cross_products(crossed.table, crossed.row_keys, n_dims)
     findings = (*crossed.findings, *suspects(ordination, crossed.table))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -10,19 +10,23 @@ import polars as pl
 
 from polars_ca.errors import CAError, counted
 from polars_ca.files.atomic import Target
+from polars_ca.findings import Finding
 from polars_ca.fits.base import Fit
 from polars_ca.fits.scoring.tables import TableScorer
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
 from polars_ca.methods.ca import sentences
-from polars_ca.methods.ca.ordination import resample_table
+from polars_ca.methods.ca.resampling import resample_table
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
-from polars_ca.model.table import RowsLeftBehind, Table
+from polars_ca.model.table import RowsLeftBehind, Table, span
+from polars_ca.model.units import Sample, Units
 from polars_ca.options import Scaling, Side, check_whole
 from polars_ca.progress import progress
-from polars_ca.results import bootstrap, inference, sampling
+from polars_ca.results import bootstrap, choice, inference
 from polars_ca.results.bootstrap import Bootstrap
+from polars_ca.results.table_tests import TableTests
+from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
 
@@ -31,7 +35,7 @@ if TYPE_CHECKING:
     from polars_ca.report.blocks import Outline
 
 
-@stored_as("CA", "findings ordination table recipe")
+@stored_as("CA", "findings ordination table recipe sample")
 @dataclass(frozen=True, eq=False, repr=False)
 class CA(TableFit):
     """A correspondence analysis, as `fit`, `fit_table` and `fit_matrix` return it.
@@ -44,7 +48,9 @@ class CA(TableFit):
       2     0.01289  15.5%            100.0%
     """
 
-    _stored_records = (*Fit._stored_records, Table, RowsLeftBehind, Recipe)
+    _sample: Sample | None = field(default=None, kw_only=True)
+
+    _stored_records = (*Fit._stored_records, Table, RowsLeftBehind, Recipe, Sample, Units)
 
     @property
     def plot(self) -> CAPlots:
@@ -120,29 +126,31 @@ class CA(TableFit):
     def dimension_test(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """One row for each dimension: Malinvaud's test that it and those after it are noise.
 
-        The line for `dim` 1 is Pearson's test. For weighted counts or percentages, `effective_n`
-        says how many records the table is worth.
+        It follows the same units as `test()`. For units, presences and sparse tables it reaches
+        only as far as the kept dimensions. For weighted counts or percentages, `effective_n` says
+        how many records the table is worth.
 
         >>> fit.dimension_test()["p_value"].round(3).to_list()
         [0.001, 0.259]
         """
-        self._require_counts("`dimension_test()`", effective_n)
+        self._require_sample("`dimension_test()`", effective_n)
         inference.require_principal_axes("`dimension_test()`", self._ordination)
-        return inference.dimension_test(self._ordination, effective_n)
+        return self._for_each_group(lambda fit: inference.dimension_test(fit._tests(effective_n)))
 
     def permutation_test(
         self, n: int = 9999, seed: int = 0, *, effective_n: float | None = None
     ) -> pl.DataFrame:
         """One row: χ², and its p-value among `n` random tables with the same margins.
 
-        Unlike the p-value of `summary()`, it holds when expected counts are small.
+        Unlike the p-value of `summary()`, it holds when expected counts are small. It takes the
+        cells for counts of independent records, as `test()` need not.
 
         >>> fit.permutation_test(999)["p_value"].item() < 0.01
         True
         """
         check_whole("n", n)
         check_whole("seed", seed, 0)
-        self._require_counts("`permutation_test()`", effective_n)
+        self._require_sample("`permutation_test()`", effective_n, takes_units=False)
         inference.check_resampling("`permutation_test()`", self._ordination)
         return self._for_each_group(
             lambda fit: inference.permutation_test(fit._ordination, n, seed, effective_n)
@@ -153,11 +161,13 @@ class CA(TableFit):
     ) -> Bootstrap:
         """Refit `n` samples of the table, for ellipses around points and intervals of eigenvalues.
 
+        Units are drawn whole: each `id`, or each line that has a weight or a list.
+
         >>> fit.bootstrap()
         Bootstrap of 999 replicates: see eigenvalues() and ellipses()
         """
         whole = self._ordination
-        self._require_counts("`bootstrap()`", effective_n)
+        self._require_sample("`bootstrap()`", effective_n)
         inference.require_principal_axes("`bootstrap()`", whole)
         inference.check_resampling("`bootstrap()`", whole)
         bootstrap.check_replicates(whole, n, seed)
@@ -166,7 +176,7 @@ class CA(TableFit):
             for group in np.flatnonzero(whole.ranks).tolist():
                 one = self._group_at(group)
                 parts[group] = resample_table(
-                    one._ordination, one._collected_table(), n, seed, effective_n
+                    one._tests(effective_n), one._collected_table(), one._sample, n, seed
                 )
                 advance(1)
         return Bootstrap(parts, whole.groups)
@@ -178,9 +188,7 @@ class CA(TableFit):
         ['association', 'map', 'dimension 1']
         """
         return self._for_each_group(
-            lambda fit: sentences.describe(
-                fit._ordination, fit._collected_table(), fit._recipe, effective_n
-            )
+            lambda fit: sentences.describe(fit._tests(effective_n), fit._collected_table())
         )
 
     def report(
@@ -200,8 +208,36 @@ class CA(TableFit):
 
         write_report(lambda: self._outline(effective_n), path, title)
 
-    def _require_counts(self, what: str, effective_n: float | None) -> None:
-        sampling.require_counts(what, self._collected_table(), self._recipe, effective_n)
+    def _sampled(self) -> Sample | None:
+        return self._sample
+
+    def _group_at(self, index: int) -> Self:
+        table, sample = self._collected_table(), self._sample
+        if sample is not None and table.groups is not None:
+            sample = sample.within(span(table.rows.group, index), span(table.columns.group, index))
+        return replace(super()._group_at(index), _sample=sample)
+
+    def _tests(self, effective_n: float | None, seed: int = 0) -> TableTests:
+        table = self._collected_table()
+        return choice.tests_for(
+            self._ordination, table, self._recipe, self._sample, effective_n, seed
+        )
+
+    def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
+        if isinstance(self._table, RowsLeftBehind):
+            return Verdict.none("the rows stayed in their engine; fit with `collect_rows=True`")
+        return self._tests(effective_n, seed).verdict
+
+    def _doubts(self) -> list[Finding]:
+        table = self._table
+        return choice.doubts(table, self._recipe, self._sample) if isinstance(table, Table) else []
+
+    def _require_sample(
+        self, what: str, effective_n: float | None, *, takes_units: bool = True
+    ) -> None:
+        """Refuse a table that has no test, and warn of one whose sample is in doubt."""
+        table, sample = self._collected_table(), self._sample
+        choice.require_sample(what, table, self._recipe, sample, effective_n, takes_units)
 
     def _outline(self, effective_n: float | None = None) -> Outline:
         from polars_ca.methods.ca.outline import outline

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, Indices, Matrix
+from polars_ca.arrays import Counts, Indices, Matrix, Vector, stored_values
 from polars_ca.core.residuals import standardized_residuals
 from polars_ca.errors import CAError
 from polars_ca.methods.cca.algebra.permutations import PseudoF, exceedances
@@ -16,9 +16,12 @@ from polars_ca.methods.cca.algebra.reweighting import ReweightedPseudoF
 from polars_ca.methods.cca.inputs.terms import Terms
 from polars_ca.progress import progress
 from polars_ca.results.frames import dim_names, frame
+from polars_ca.results.verdict import Verdict
 
 By = Literal["term", "margin", "axis"]
 Permute = Literal["residuals", "predictors"]
+
+_MOST_PERMUTATIONS, _FEWEST_PERMUTATIONS, _WORK = 999, 39, 2e9
 
 
 def hypotheses(
@@ -69,3 +72,34 @@ def anova(names: list[str], test: PseudoF, strata: Indices, n: int, seed: int) -
             "p_value": np.where(test.df > 0, (reached + 1) / (n + 1), np.nan),
         }
     )
+
+
+def verdict(counts: Counts, regression: Regression, terms: Terms, seed: int) -> Verdict:
+    """The line of `anova()`, from fewer permutations where the table is large."""
+    if not regression.residual_inertia:
+        return Verdict.none("no residual inertia is left; use fewer constraints or more sites")
+    line = _affordable(counts, regression, terms, None, seed).row(0, named=True)
+    if line["p_value"] is None:
+        return Verdict.none(
+            "no constraint is left in the model; choose some that vary on their own"
+        )
+    figures = f"pseudo-F = {line['pseudo_f']:,.2f} against permuted predictors"
+    assumes = "taking the sites as independent"
+    return Verdict("Permuted predictors", line["pseudo_f"], line["p_value"], assumes, figures)
+
+
+def axis_p_values(counts: Counts, regression: Regression, terms: Terms) -> Vector:
+    """For a model that beats chance, as its first axis then does."""
+    if len(regression.singular_values) < 2:
+        return np.zeros(1)
+    return np.append(0, _affordable(counts, regression, terms, "axis", 0)["p_value"][1:])
+
+
+def _affordable(
+    counts: Counts, regression: Regression, terms: Terms, by: By | None, seed: int
+) -> pl.DataFrame:
+    names, test = hypotheses(counts, regression, terms, by, "predictors")
+    width = regression.design.basis.shape[1]
+    cost = len(names) * width * (len(stored_values(counts)) + width * sum(counts.shape))
+    n = int(np.clip(_WORK // max(cost, 1), _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS))
+    return anova(names, test, np.zeros(counts.shape[0], int), n, seed)

@@ -41,8 +41,8 @@ def model_findings(
         yield Finding("saturated", message)
     if ordination.rows.mass.std() > _UNEVEN * ordination.rows.mass.mean():
         message = (
-            "Site totals vary widely, so if species are clumped, the p-values of `anova()` are too "
-            'small. Pass `permute="predictors"`.'
+            "Site totals vary widely, so if species are clumped, permuting residuals gives "
+            'p-values that are too small. The default, `permute="predictors"`, holds.'
         )
         yield Finding("uneven_sites", message, "row", warns=False)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import polars as pl
 
 from polars_ca import limits
@@ -30,6 +31,7 @@ from polars_ca.model.table import Table
 from polars_ca.options import Scaling, Side, Sides, check_n_dims, check_option, check_whole
 from polars_ca.results import cells, distances, point_frames, sampling, summary
 from polars_ca.results.fitting import labelled
+from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
 
@@ -137,12 +139,12 @@ class CCA(ScaledFit):
     def summary(self) -> pl.DataFrame:
         """One row for the fit: the table's own summary, the split of its inertia, and R².
 
-        `p_value` is Pearson's, for the whole table. `anova` tests the constraints.
+        `p_value` is Pearson's, for the whole table. `test` and `anova` test the constraints.
 
         >>> cca_fit.summary().select(pl.col("r2", "adjusted_r2").round(2)).row(0)
         (0.68, 0.61)
         """
-        testable = sampling.testable(self._table, self._recipe, None)
+        testable = sampling.pearson_applies(self._table, self._recipe, None)
         of_table = summary.table_summary(self._ordination, testable, None)
         return of_table.hstack(frames.inertia_split(self._regression))
 
@@ -153,7 +155,7 @@ class CCA(ScaledFit):
         seed: int = 0,
         *,
         strata: Any = None,
-        permute: Permute = "residuals",
+        permute: Permute = "predictors",
     ) -> pl.DataFrame:
         """One row for each permutation test: `term`, `df`, `inertia`, `pseudo_f`, `p_value`.
 
@@ -161,8 +163,8 @@ class CCA(ScaledFit):
         each axis after those before it (`"axis"`). Sites change places only within `strata`: the
         name of a condition or constraint, or a frame of the row keys and one more column.
 
-        Permuting the residuals of the reduced model gives p-values that are too small where site
-        totals vary widely and species are clumped. `permute="predictors"` holds its level there.
+        `permute="residuals"` permutes those of the reduced model instead of the predictors. Its
+        p-values are too small where site totals vary widely and species are clumped.
 
         >>> cca_fit.anova("term").select("term", "df", "p_value").row(0)
         ('moisture', 1, 0.001)
@@ -276,7 +278,14 @@ class CCA(ScaledFit):
         >>> cca_fit.describe()["topic"].to_list()
         ['inertia', 'dimension 1', 'dimension 2', 'reading']
         """
-        return sentences.describe(self._ordination, self._regression, self._terms)
+        model = self._table.counts, self._regression, self._terms
+        verdict = self._verdict(None, 0)
+        axis_p = anova.axis_p_values(*model) if verdict.is_real else np.full(2, np.nan)
+        return sentences.describe(self._ordination, self._regression, self._terms, verdict, axis_p)
+
+    def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
+        """The sites are the units, so `effective_n` has no part in it."""
+        return anova.verdict(self._table.counts, self._regression, self._terms, seed)
 
     def _first_dims(self, n_dims: int | None) -> int:
         """Inertia is left beyond the last constrained dimension, yet no refit would give more."""

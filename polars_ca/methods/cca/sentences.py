@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import polars as pl
 
+from polars_ca.arrays import Vector
 from polars_ca.errors import first_few
 from polars_ca.methods.cca import frames
 from polars_ca.methods.cca.algebra.regression import Regression
@@ -13,14 +14,27 @@ from polars_ca.methods.cca.ordination import CanonicalOrdination
 from polars_ca.results.gradient_text import ends
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.sentences import as_frame
+from polars_ca.results.verdict import Verdict, noise_note
 
 _INFLATED = 10
 
 
-def describe(ordination: CanonicalOrdination, regression: Regression, terms: Terms) -> pl.DataFrame:
+def describe(
+    ordination: CanonicalOrdination,
+    regression: Regression,
+    terms: Terms,
+    verdict: Verdict,
+    axis_p: Vector,
+) -> pl.DataFrame:
     lines = {"inertia": _inertia(regression)}
+    if regression.total_inertia:
+        lines["inertia"] += " " + verdict.opening(
+            real="What they explain is unlikely to be chance",
+            noise="They explain no more than chance would",
+        )
+    n_read = 0 if verdict.is_noise else min(ordination.n_dims, 2)
     arrows = frames.arrows(ordination, regression.design, terms, "principal")
-    for k in range(min(ordination.n_dims, 2)):
+    for k in range(n_read):
         share = ordination.kept_values[0, k] ** 2 / regression.constrained_inertia
         of_all = ordination.kept_values[0, k] ** 2 / regression.total_inertia
         correlation = arrows[f"dim_{k + 1}"].to_numpy()
@@ -29,7 +43,7 @@ def describe(ordination: CanonicalOrdination, regression: Regression, terms: Ter
             f"Dimension {k + 1} holds {share:.1%} of the constrained inertia, and {of_all:.1%} of "
             "the total. It goes most closely "
             f"with {_name(*arrows.row(closest)[:2])!r} (correlation {correlation[closest]:+.2f}). "
-            f"{ends(ordination, k)}"
+            f"{ends(ordination, k)}{noise_note(axis_p[k])}"
         )
     inflated = frames.variance_inflation(regression.design, terms).filter(pl.col("vif") > _INFLATED)
     if inflated.height:
@@ -38,10 +52,10 @@ def describe(ordination: CanonicalOrdination, regression: Regression, terms: Ter
             f"The variance inflation factor is over {_INFLATED} for {names}: the other variables "
             "nearly determine them, so their own effects cannot be told apart."
         )
-    if ordination.n_dims:
+    if n_read:
         lines["reading"] = (
             "A constraint grows along its arrow, and species far along it occur where it is high. "
-            "Any constraints give some axes: `anova()` tests whether these beat chance."
+            "`anova()` tests each constraint and each axis."
         )
     return as_frame(list(lines.items()))
 
@@ -52,6 +66,7 @@ def describe_residual(ordination: Ordination) -> pl.DataFrame:
     for k, value in enumerate(ordination.kept_values[0, :2]):
         lines[f"dimension {k + 1}"] = (
             f"Dimension {k + 1} holds {value**2 / total:.1%} of that inertia. {ends(ordination, k)}"
+            f"{noise_note(None)}"
         )
     return as_frame(list(lines.items()))
 

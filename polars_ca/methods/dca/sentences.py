@@ -26,7 +26,8 @@ def describe(ordination: DetrendedOrdination) -> pl.DataFrame:
         )
     lines["reading"] = (
         "A species lies at its optimum, and a site at the mean of its species. A species rises and "
-        f"falls over about {_FULL_TURNOVER} SD. The eigenvalues do not add up to the inertia."
+        f"falls over about {_FULL_TURNOVER} SD. The eigenvalues do not add up to the inertia. "
+        "These axes have no test, so they could be noise."
     )
     return as_frame(list(lines.items()))
 

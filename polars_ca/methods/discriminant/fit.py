@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from polars_ca.arrays import Indices
 from polars_ca.errors import counted
+from polars_ca.findings import Finding
 from polars_ca.fits.base import Fit
 from polars_ca.fits.scoring.records import Placed, RecordScorer
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
-from polars_ca.methods.discriminant import frames, sentences
-from polars_ca.methods.discriminant.ordination import assign, cross_validated
-from polars_ca.model.answers import INDEX, Answers, Codebook
+from polars_ca.methods.discriminant import frames, sentences, verdict
+from polars_ca.methods.discriminant.ordination import assign, cross_validated, fold_weights
+from polars_ca.model.answers import INDEX, Answers, Codebook, RecordUnits
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
 from polars_ca.options import RowSide, Scaling, check_option, check_whole
 from polars_ca.results import point_frames
 from polars_ca.results.frames import frame
 from polars_ca.results.records import record_cloud
+from polars_ca.results.sampling import check_effective_n
+from polars_ca.results.table_tests import TableTests
+from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
@@ -131,7 +136,7 @@ class DiscriminantCA(TableFit):
         """One row for each `actual` and `predicted` group, with the records' weight `n`.
 
         On the fitted data this flatters. With `folds`, each record is predicted by a fit that
-        never saw it.
+        never saw it, nor any record of its `id`.
 
         >>> survey.ca.discriminant(["drink", "meal"], "region").confusion(folds=5)["n"].sum()
         40.0
@@ -139,22 +144,53 @@ class DiscriminantCA(TableFit):
         ordination, answers, actual = self._ordination, self._answers, self._membership
         if folds is None:
             predicted, _ = assign(ordination, answers)
-        else:
-            check_whole("folds", folds, 2, len(actual))
-            check_whole("seed", seed, 0)
-            predicted = cross_validated(answers, actual, max(self.n_dims, 1), folds, seed)
-        return frames.confusion(ordination, actual, predicted, answers.record_weights)
+            return frames.confusion(ordination, actual, predicted, answers.record_weights)
+        check_whole("folds", folds, 2, self._most_folds)
+        check_whole("seed", seed, 0)
+        held_out = fold_weights(answers, actual, self._units, folds, seed)
+        predictions = cross_validated(answers, actual, max(self.n_dims, 1), held_out)
+        return frames.confusion(ordination, *predictions)
 
-    def describe(self) -> pl.DataFrame:
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
 
         >>> survey.ca.discriminant(["drink", "meal"], "region").describe()["topic"][0]
         'association'
         """
-        folds = min(5, len(self._membership))
-        return sentences.describe(
-            self._ordination, self._collected_table(), self._answers, self.confusion(folds)
+        check_effective_n(effective_n)
+        tests, table = self._tests(effective_n, 0), self._collected_table()
+        return sentences.describe(tests, table, lambda: self.confusion(self._usual_folds))
+
+    @cached_property
+    def _units(self) -> RecordUnits:
+        return RecordUnits.of(self._answers.keys, self._answers.weights, bool(self._codebook.id))
+
+    def _doubts(self) -> list[Finding]:
+        n_records, n_units = len(self._membership), self._units.n_units
+        message = (
+            f"The {n_records:,} records come from {counted(n_units, 'id')}. Tests and folds keep "
+            "each one's records together, so the sample is only that large."
         )
+        return [Finding("repeated_id", message, warns=False)] if n_units < n_records else []
+
+    @property
+    def _most_folds(self) -> int:
+        units = self._units
+        total = round(self._answers.record_weights.sum()) if units.are_records else 0
+        return max(total, units.n_units, 2)
+
+    @property
+    def _usual_folds(self) -> int:
+        return min(5, self._most_folds)
+
+    def _tests(self, effective_n: float | None, seed: int) -> TableTests:
+        records = self._answers, self._membership, self._units
+        return verdict.tests_for(
+            self._ordination, self._collected_table(), *records, effective_n, seed
+        )
+
+    def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
+        return self._tests(effective_n, seed).verdict
 
     def _placed(self, answers: Answers, scaling: Scaling) -> pl.DataFrame:
         ordination, n = self._ordination, float(self._answers.record_weights.sum())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from polars_ca.arrays import (
@@ -17,7 +19,7 @@ from polars_ca.arrays import (
 )
 from polars_ca.core.analysis import analyse, spread
 from polars_ca.core.profiles import Axes
-from polars_ca.model.answers import Answers
+from polars_ca.model.answers import Answers, RecordUnits
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.records import project_records
 
@@ -59,28 +61,50 @@ def assign(ordination: Ordination, answers: Answers) -> tuple[Indices, Vector]:
     return np.where(placed, nearest, -1), np.where(placed, distance, np.nan)
 
 
+def fold_weights(
+    answers: Answers, membership: Indices, units: RecordUnits, folds: int, seed: int
+) -> Iterator[Vector]:
+    """The weight of each record that each fold holds. Folds share out each group evenly."""
+    weights, rng = answers.record_weights, np.random.default_rng(seed)
+    unit = units.unit
+    if units.n_units == len(unit):
+        # Lots are drawn in the order of the answers, so that the order of the input moves no fold.
+        unit = np.argsort(np.lexsort((weights, *answers.codes, membership)))
+    group = np.zeros(units.n_units, int)
+    np.maximum.at(group, unit, membership)
+    dealt = np.lexsort((rng.random(len(group)), group))
+    sizes = np.bincount(unit, weights).round() if units.are_records else np.ones(len(group))
+    # A weight that stands for many records is dealt out like so many cards.
+    stop = np.empty(len(group))
+    stop[dealt] = np.cumsum(sizes[dealt])
+    for fold in range(folds):
+        held = np.ceil((stop - fold) / folds) - np.ceil((stop - sizes - fold) / folds)
+        yield held[unit] if units.are_records else held[unit] * weights
+
+
 def cross_validated(
-    answers: Answers, membership: Indices, n_dims: int | None, folds: int, seed: int
-) -> Indices:
-    """Each record's group by a fit that never saw its fold. Folds share out each group evenly."""
-    n_groups = int(membership.max()) + 1
-    # Lots are drawn in the order of the answers, so that the order of the input moves no fold.
-    by_answers = np.lexsort((answers.record_weights, *answers.codes, membership))
-    lots = np.random.default_rng(seed).random(len(membership))
-    shuffled = by_answers[np.lexsort((lots, membership[by_answers]))]
-    fold = np.empty(len(membership), np.intp)
-    fold[shuffled] = np.arange(len(membership)) % folds
-    predicted = np.full(len(membership), -1)
-    for held_out in (fold == i for i in range(folds)):
-        table = stacked_table(answers, membership, n_groups, answers.record_weights * ~held_out)
+    answers: Answers, membership: Indices, n_dims: int | None, folds: Iterable[Vector]
+) -> tuple[Indices, Indices, Vector]:
+    """Actual group, group by a fit that never saw the fold, and weight, of each fold's records."""
+    n_groups, found = int(membership.max()) + 1, []
+    for held in folds:
+        held_out = held > 0
+        table = stacked_table(
+            answers, membership, n_groups, (answers.record_weights - held).clip(0)
+        )
         rows, cols = row_sums(table) > 0, column_sums(table) > 0
-        if min(rows.sum(), cols.sum()) < 2:
-            continue
-        trained = analyse(submatrix(table, rows, cols), n_dims)
-        mass, standard = spread(trained.columns.mass, cols), spread(trained.columns.standard, cols)
-        axes = Axes(mass, standard, cols, np.zeros(len(cols), int))
-        records, distance = project_records(answers.codes[:, held_out], answers.sizes, axes)
-        centres = trained.rows.standard * trained.singular_values[:, : standard.shape[1]]
-        nearest = np.flatnonzero(rows)[nearest_group(records, centres)[0]]
-        predicted[held_out] = np.where(np.isnan(distance), -1, nearest)
-    return predicted
+        predicted = np.full(held_out.sum(), -1)
+        if min(rows.sum(), cols.sum()) >= 2 and held_out.any():
+            trained = analyse(submatrix(table, rows, cols), n_dims)
+            mass, standard = (
+                spread(trained.columns.mass, cols),
+                spread(trained.columns.standard, cols),
+            )
+            axes = Axes(mass, standard, cols, np.zeros(len(cols), int))
+            records, distance = project_records(answers.codes[:, held_out], answers.sizes, axes)
+            centres = trained.rows.standard * trained.singular_values[:, : standard.shape[1]]
+            nearest = np.flatnonzero(rows)[nearest_group(records, centres)[0]]
+            predicted = np.where(np.isnan(distance), -1, nearest)
+        found.append((membership[held_out], predicted, held[held_out]))
+    actual, predicted, weights = map(np.concatenate, zip(*found, strict=True))
+    return actual, predicted, weights

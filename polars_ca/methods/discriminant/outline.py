@@ -15,8 +15,6 @@ from polars_ca.methods.discriminant.fit import DiscriminantCA
 from polars_ca.report import numerals
 from polars_ca.report.blocks import Figure, Outline, Section, TextTable
 
-_FOLDS = 5
-
 
 def outline(fit: DiscriminantCA) -> Outline:
     group = sections.side_names(fit)["row"]
@@ -36,7 +34,7 @@ def outline(fit: DiscriminantCA) -> Outline:
 
 def _assignments(fit: DiscriminantCA) -> TextTable:
     """How often each group's records are put back in it, by fits that never saw them."""
-    folds = min(_FOLDS, fit.records().height)
+    folds = fit._usual_folds
     right = pl.col("actual").eq_missing(pl.col("predicted"))
     wrong = pl.col("predicted").sort_by("n", descending=True, maintain_order=True)
     confusion = fit.confusion(folds).filter(pl.col("n") > 0)

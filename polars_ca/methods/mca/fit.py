@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import polars as pl
 
+from polars_ca.arrays import Matrix
 from polars_ca.errors import counted
 from polars_ca.fits.base import Fit
 from polars_ca.fits.scoring.records import Placed, RecordScorer
@@ -17,13 +18,15 @@ from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
 from polars_ca.methods.mca.algebra.imputation import Imputation
 from polars_ca.methods.mca.ordination import Survey, record_cloud, resample_records, same_records
-from polars_ca.model.answers import Answers, Codebook
+from polars_ca.methods.mca.verdict import SurveyTests, category_sizes, weight_sampler
+from polars_ca.model.answers import Answers, Codebook, RecordUnits
 from polars_ca.options import RowSide, Scaling, Sides, check_option
 from polars_ca.results import bootstrap, inference, point_frames, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.summary import sizes
+from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
@@ -97,13 +100,22 @@ class MCA(UnconstrainedFit):
     def v_tests(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """One row for each category: a z-score of its records' mean on each dimension.
 
-        Past ±2, a supplementary category is unlikely to lie there by chance.
+        Past ±2, a supplementary category is unlikely to lie there by chance. Records that share
+        an `id` count as one unit, and weights as in `test()`.
 
         >>> survey.ca.mca(["drink", "meal"], supplementary="region").v_tests().height
         8
         """
         sampling.check_effective_n(effective_n)
-        n = effective_n or self._answers.sample_size
+
+        def scores() -> Matrix:
+            return self._ordination.coordinates(self._with_records.rows, "row")
+
+        n = (
+            np.array([[effective_n]])
+            if effective_n
+            else category_sizes(self._answers, self._units, scores)
+        )
         return frames.v_tests(self._ordination, self._survey, self._answers, n)
 
     @typed_by_input
@@ -153,8 +165,10 @@ class MCA(UnconstrainedFit):
 
         return RecordScorer(self._codebook, self._answers.keys, place)
 
-    def bootstrap(self, n: int = 999, seed: int = 0) -> Bootstrap:
-        """Refit `n` samples of the records, for ellipses around the categories.
+    def bootstrap(
+        self, n: int = 999, seed: int = 0, *, effective_n: float | None = None
+    ) -> Bootstrap:
+        """Refit `n` samples of the records, or of whole `id`s, for ellipses around the categories.
 
         >>> survey.ca.mca(["drink", "meal"]).bootstrap(49).ellipses().height
         6
@@ -162,15 +176,26 @@ class MCA(UnconstrainedFit):
         ordination = self._ordination
         inference.require_principal_axes("`bootstrap()`", ordination)
         bootstrap.check_replicates(ordination, n, seed)
-        return Bootstrap({0: resample_records(ordination, self._answers, self._survey, n, seed)})
+        sampling.check_effective_n(effective_n)
+        draw = weight_sampler(self._answers, self._units, effective_n, seed)
+        return Bootstrap({0: resample_records(ordination, self._answers, self._survey, n, draw)})
 
-    def describe(self) -> pl.DataFrame:
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """The reading of the map in plain sentences: one row for each `topic`, with its `text`.
 
         >>> survey.ca.mca(["drink", "meal"]).describe()["topic"][0]
         'association'
         """
-        return sentences.describe(self._ordination, self._survey, self._answers)
+        sampling.check_effective_n(effective_n)
+        tests = SurveyTests(self._answers, self._units, effective_n, 0)
+        return sentences.describe(self._ordination, self._survey, tests)
+
+    @cached_property
+    def _units(self) -> RecordUnits:
+        return RecordUnits.of(self._answers.keys, self._answers.weights, bool(self._codebook.id))
+
+    def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
+        return SurveyTests(self._answers, self._units, effective_n, seed).verdict
 
     def _outline(self) -> Outline:
         from polars_ca.methods.mca.outline import outline

@@ -2,62 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import dense, submatrix
+from polars_ca.arrays import Indices, Mask, dense, from_cells, submatrix
 from polars_ca.core.answers import burt_table
 from polars_ca.methods.mca import frames
 from polars_ca.methods.mca.ordination import Survey
-from polars_ca.model.answers import Answers
+from polars_ca.methods.mca.verdict import SurveyTests
 from polars_ca.results import sentences
 from polars_ca.results.ordination import Ordination
-from polars_ca.results.sentences import SIGNIFICANT, p_phrase
-from polars_ca.results.table_sentences import (
-    NOTHING,
-    beyond_chance,
-    heaviest,
-)
+from polars_ca.results.sentences import Sentence
+from polars_ca.results.table_sentences import axes, heaviest
+
+_ASSOCIATION = "the association between variables"
 
 
-def describe(ordination: Ordination, survey: Survey, answers: Answers) -> pl.DataFrame:
-    from scipy.special import chdtrc
-
-    q, n = answers.n_active, answers.sample_size
-    codes, sizes = answers.active_codes
-    # The adjusted total is the mean inertia of the tables that cross two variables.
-    chi2 = n * survey.adjusted_total * q * (q - 1) / 2
-    inside = np.bincount(answers.variable[answers.categories.active], minlength=q)
-    free = inside - inside / sizes
-    df = (free.sum() ** 2 - free @ free) / 2
-    p_value = float(chdtrc(df, chi2)) if df else 1.0
-    test = f"χ² = {chi2:,.1f} over all pairs of variables, {p_phrase(p_value)}"
-    if ordination.n_dims == 0 or p_value >= SIGNIFICANT:
-        text = f"The answers go together no more than chance would make them ({test}). {NOTHING}"
-        return sentences.as_frame([("association", text)])
-    said = [("association", f"The answers go together more than chance would make them ({test}).")]
-    eigenvalues = frames.eigenvalues(ordination, survey).head(ordination.n_dims)
-    if eigenvalues["greenacre_share"].has_nulls():
-        said.append(sentences.map_share(eigenvalues["share"].to_numpy(), "the inertia"))
-    else:
-        adjusted = eigenvalues["greenacre_share"].to_numpy()
-        topic, text = sentences.map_share(adjusted, "the association between variables")
-        raw = " These are Greenacre's shares; the raw ones on the axes understate them."
-        said.append((topic, text if survey.method == "adjusted" else text + raw))
-    said += [sentences.opposition(ordination, dim) for dim in range(min(ordination.n_dims, 2))]
-
-    over = ~answers.categories.supplementary
-    chosen = heaviest(ordination.columns)
-    observed = dense(
-        submatrix(burt_table(codes, sizes, answers.weights), chosen[over], chosen[over])
+def describe(ordination: Ordination, survey: Survey, tests: SurveyTests) -> pl.DataFrame:
+    opening = tests.verdict.opening(
+        real="The answers go together more than chance would make them",
+        noise="The answers go together no more than chance would make them",
     )
-    share, variable = q * ordination.columns.mass[chosen], answers.variable[chosen]
-    eligible = (variable[:, None] < variable) & beyond_chance(
-        observed / ordination.n[0], share, share, n
-    )
-    names = answers.categories.names.filter(chosen)
-    expected = ordination.n[0] * np.outer(share, share)
-    said += sentences.departures(observed, expected, eligible, names, names)
+    if ordination.n_dims == 0 or tests.verdict.is_noise:
+        return sentences.as_frame([("association", opening)])
+    # An axis with no adjusted inertia only sets a variable's levels against each other.
+    n_filled = 2 if ordination.is_turned else int((survey.adjusted_values[:2] > 0).sum())
+    said = [("association", opening), _map_share(ordination, survey, n_filled)]
+    said += axes(ordination, tests.axis_p, n_filled)
+    said += _departures(ordination, tests)
     if survey.method in ("adjusted", "joint"):
         said += sentences.poorly_shown(ordination)
-    return sentences.as_frame([*said, *sentences.arch(ordination)])
+    return sentences.as_frame([*said, *(sentences.arch(ordination) if n_filled == 2 else ())])
+
+
+def _map_share(ordination: Ordination, survey: Survey, n_filled: int) -> Sentence:
+    eigenvalues = frames.eigenvalues(ordination, survey).head(ordination.n_dims)
+    if eigenvalues["greenacre_share"].has_nulls():
+        return sentences.map_share(eigenvalues["share"].to_numpy(), "the inertia")
+    shares = eigenvalues["greenacre_share"].to_numpy()
+    topic, text = sentences.map_share(shares, _ASSOCIATION)
+    if n_filled < min(ordination.n_dims, 2):
+        text = (
+            f"Dimension 1 shows {sentences.percent(shares[0])} of {_ASSOCIATION}. The second axis "
+            "holds none of it, so read only from left to right."
+        )
+    raw = " Shares are Greenacre's; the raw ones on the axes understate them."
+    return topic, text if survey.method == "adjusted" else text + raw
+
+
+def _departures(ordination: Ordination, tests: SurveyTests) -> Iterator[Sentence]:
+    """Each pair of variables has its own totals, which differ where answers are missing."""
+    answers = tests.answers
+    chosen = heaviest(ordination.columns)
+    at = np.flatnonzero(chosen)
+    burt = burt_table(*answers.active_codes, answers.weights)
+    every, variable = np.arange(burt.shape[0]), answers.variable[: burt.shape[0]]
+    into = from_cells(every, variable, np.ones(len(every)), (len(every), answers.n_active))
+    by_variable, own = dense(burt @ into), variable[at]
+    margins, totals = by_variable[at][:, own], (into.T @ by_variable)[np.ix_(own, own)]
+    expected = margins * margins.T / np.where(totals > 0, totals, np.inf) * (own[:, None] < own)
+    observed = dense(submatrix(burt, chosen[every], chosen[every]))
+
+    def beyond_chance(i: Indices, j: Indices) -> Mask:
+        return tests.beyond_chance(at[i], at[j])
+
+    names = answers.categories.names.filter(chosen)
+    return sentences.departures(observed, expected, beyond_chance, names, names)

@@ -45,7 +45,7 @@ def test_scores_and_test_match_vegan_on_real_data(name):
         sites = dims(fit.rows("row_principal", scores), rows["labels"], "row")[:, :3]
         assert_as_r(sites * signs, rows[f"{scores}_scaling_1"])
     assert_as_r(dims(fit.arrows(), arrows["labels"])[:, :3] * signs, arrows["scaling_2"])
-    test = fit.anova(permutations=9999)
+    test = fit.anova(permutations=9999, permute="residuals")
     assert_as_r(test["pseudo_f"], [expected["pseudo_f"]])
     assert_within_monte_carlo_error(test["p_value"], expected["p_value"], 9999)
 
@@ -94,11 +94,11 @@ def test_measures_of_fit_match_vegan(name):
 def test_anova_matches_vegan_freely_and_within_blocks(name, kind):
     fit, _, env, expected = fitted_cca(name)
     theirs = expected["anova"][kind]
-    ours = fit.anova(TESTS[kind], 1999)
+    ours = fit.anova(TESTS[kind], 1999, permute="residuals")
     for column in ("df", "inertia", "pseudo_f"):
         assert_as_r(ours[column], theirs[column])
     assert_within_monte_carlo_error(ours["p_value"], theirs["p_value"], 1999)
-    within = fit.anova(TESTS[kind], 1999, strata=env.select("row", "block"))
+    within = fit.anova(TESTS[kind], 1999, strata=env.select("row", "block"), permute="residuals")
     assert_within_monte_carlo_error(within["p_value"], theirs["p_value_within_blocks"], 1999)
 
 

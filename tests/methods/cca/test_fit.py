@@ -250,7 +250,7 @@ def test_permuting_predictors_holds_its_level_for_uneven_sites_and_clumped_speci
             rejected[permute] += fit.anova(None, 99, permute=permute)["p_value"].item() <= 0.05
     assert "uneven_sites" in fit.diagnostics()["kind"]
     with pytest.warns(polars_ca.CAWarning, match="Site totals vary widely"):
-        fit.anova(permutations=9)
+        fit.anova(permutations=9, permute="residuals")
     assert rejected["predictors"] <= 10
     assert rejected["residuals"] >= 20
 
