@@ -37,8 +37,13 @@ def variables_frame(
     return frame(columns | dim_columns(np.clip(np.vstack([eta2, correlations]), -1, 1)))
 
 
-def v_tests_frame(ordination: Ordination, share: Vector, means: Matrix, n: float) -> pl.DataFrame:
-    """How far each category's mean lies from what a random draw of its size would give."""
-    scale = np.sqrt((n - 1) * share / np.where(share < 1 - 1e-12, 1 - share, np.nan))
-    z = (means * scale[:, None])[ordination.columns.points.shown]
+def v_tests_frame(
+    ordination: Ordination, share: Vector, means: Matrix, n: Matrix | float
+) -> pl.DataFrame:
+    """How far each category's mean lies from what a random draw of its size would give.
+
+    `n` is what the sample is worth in records, for all or for each category and axis.
+    """
+    odds = share / np.where(share < 1 - 1e-12, 1 - share, np.nan)
+    z = (means * np.sqrt(np.maximum(n - 1, 0) * odds[:, None]))[ordination.columns.points.shown]
     return point_frames.by_dimension(ordination, "column", lambda *_: z)

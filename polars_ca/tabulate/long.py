@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -22,13 +23,15 @@ from polars_ca.findings import Finding
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
+from polars_ca.model.units import Sample
 from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.progress import progress
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_one, resolve_some
 from polars_ca.tabulate.batches import rebatched
 from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
 from polars_ca.tabulate.encoding import KeyEncoder
-from polars_ca.tabulate.plan import Plan, plan_for
+from polars_ca.tabulate.plan import WEIGHT, Plan, plan_for
+from polars_ca.tabulate.repeats import Repeats
 from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.sums import CellSums
 
@@ -40,6 +43,8 @@ class Tabulated:
     table: Table
     recipe: Recipe
     findings: list[Finding]
+    sample_of: Callable[[Table], Sample | None] | None = None
+    """What the table is a sample of, once it has been cleaned."""
 
 
 def recipe_for(
@@ -82,16 +87,20 @@ def recipe_for(
     )
 
 
-def count_records(source: Source, recipe: Recipe, *, keep_order: bool = False) -> Tabulated:
+def count_records(
+    source: Source, recipe: Recipe, *, keep_order: bool = False, repeats: Repeats | None = None
+) -> Tabulated:
     """Read the source once. `keep_order` leaves labels as they came instead of sorting them."""
     plan = plan_for(source, recipe)
     checks = plan.checks()
     if source.remote is None:
-        return count_batches(source.read(plan.wanted), plan, checks, source.n_records, keep_order)
+        return count_batches(
+            source.read(plan.wanted), plan, checks, source.n_records, keep_order, repeats
+        )
     from polars_ca.tabulate.engines import pushdown
 
     cells = pushdown.grouped_cells(pushdown.records_in_engine(source, plan, checks), plan)
-    return count_batches([cells], plan, checks, cells.height)
+    return count_batches([cells], plan, checks, cells.height, repeats=repeats)
 
 
 def count_batches(
@@ -100,21 +109,25 @@ def count_batches(
     checks: RecordChecks,
     n_records: int | None,
     keep_order: bool = False,
+    repeats: Repeats | None = None,
 ) -> Tabulated:
-    counter = _Counter(plan, n_records)
+    counter = _Counter(plan, n_records, repeats)
     with progress("Counting", "records", n_records) as advance:
         for batch in rebatched(frames, counter.n_labels):
             counter.add(batch, checks)
             advance(batch.height)
     findings = checks.conclude()
-    return Tabulated(counter.table(keep_order), plan.recipe, findings)
+    table = counter.table(keep_order)
+    if repeats is not None:
+        repeats.conclude(table, partial(counter.table, keep_order))
+    return Tabulated(table, plan.recipe, findings)
 
 
 class _Counter:
     """Under `by`, rows are (group, row) pairs and columns are shared until the end."""
 
-    def __init__(self, plan: Plan, n_records: int | None) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, n_records: int | None, repeats: Repeats | None) -> None:
+        self._plan, self._repeats = plan, repeats
         self._rows, self._cols = KeyEncoder(len(plan.by + plan.row)), KeyEncoder(len(plan.col))
         self._sums, self._sizes, self._zeros = (CellSums(n_records) for _ in range(3))
 
@@ -127,6 +140,10 @@ class _Counter:
             if batch[key].dtype in (pl.List, pl.Array):
                 batch = checks.one_item_a_line(batch, key)
         batch = checks.without_null_keys(batch)
+        if WEIGHT in batch:
+            batch = batch.with_columns(
+                batch[VALUE].cast(pl.Float64) * batch[WEIGHT].cast(pl.Float64)
+            )
         values = checks.values(batch) if VALUE in batch else None
         rows = self._rows.encode([batch[key] for key in plan.by + plan.row])
         cols = self._cols.encode([batch[key] for key in plan.col])
@@ -135,17 +152,20 @@ class _Counter:
             assert values is not None
             lines = batch[RECORDS].to_numpy() if RECORDS in batch else 1.0
             self._sizes.add(rows, cols, np.where(np.isnan(values), 0.0, lines), shape)
-        if values is not None and not values.min(initial=1) > 0:
+        has_zeros = values is not None and not values.min(initial=1) > 0
+        if values is not None and has_zeros:
             values = np.nan_to_num(values)
             if plan.by:
                 self._zeros.add(rows[values == 0], cols[values == 0], None, shape)
         self._sums.add(rows, cols, values, shape)
+        if values is not None and self._repeats is not None:
+            self._repeats.add(batch, rows, cols, values, shape, has_zeros)
 
-    def table(self, keep_order: bool) -> Table:
+    def table(self, keep_order: bool, sums: CellSums | None = None) -> Table:
         plan = self._plan
         row_keys, row_place, row_ranks = self._rows.in_order(keep_order=keep_order)
         col_keys, col_place, _ = self._cols.in_order(keep_order=keep_order)
-        counts = self._sums.total(row_place, col_place)
+        counts = (sums or self._sums).total(row_place, col_place)
         if plan.recipe.aggregate == "mean":
             counts = _means(counts, self._sizes.total(row_place, col_place))
         with np.errstate(over="ignore"):

@@ -28,7 +28,9 @@ def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
     source = source_of(data)
     if recipe.layout == "wide":
         columns = _counted_columns(recipe, source)
-        return count_wide(source, recipe.row, columns, recipe.by, recipe.aggregate, recipe.nulls)
+        ids = [column for column in recipe.id if name_of(column) in source.names]
+        how = recipe.aggregate, recipe.nulls, recipe.margins, ids, recipe.weight
+        return count_wide(source, recipe.row, columns, recipe.by, *how)
     return count_records(source, recipe)
 
 

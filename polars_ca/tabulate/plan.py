@@ -12,6 +12,9 @@ from polars_ca.tabulate.arguments import dtypes_of, resolve
 from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
 from polars_ca.tabulate.sources import Source
 
+WEIGHT = "weight"
+"""A batch's column of weights, where `value` holds a count for them to multiply."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -41,8 +44,8 @@ def plan_for(source: Source, recipe: Recipe) -> Plan:
     names = {part: [f"{part}{i}" for i in range(len(columns))] for part, columns in parts.items()}
     wanted = {n: c for part in parts for n, c in zip(names[part], parts[part], strict=True)}
     keys = list(wanted)
-    if recipe.count is not None:
-        wanted[VALUE] = recipe.count
+    factors = [column for column in (recipe.count, recipe.weight) if column is not None]
+    wanted |= dict(zip((VALUE, WEIGHT), factors, strict=False))
     for column in wanted.values():
         resolve(source, "fitted", column)
     dtypes = dtypes_of(source, wanted)
@@ -50,6 +53,8 @@ def plan_for(source: Source, recipe: Recipe) -> Plan:
         check_numeric(
             name_of(recipe.count), dtypes[VALUE], "it was given as `count`, after `row` and `col`."
         )
+    if recipe.weight is not None:
+        check_numeric(name_of(recipe.weight), dtypes[list(wanted)[-1]], "it was given as `weight`.")
     lists = [key for key in keys if isinstance(dtypes[key], pl.List | pl.Array)]
     dtypes |= {key: dtypes[key].inner for key in lists}  # type: ignore[attr-defined]
     for key in keys:

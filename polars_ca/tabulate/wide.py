@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,7 @@ from polars_ca.tabulate.long import Tabulated, count_records
 from polars_ca.tabulate.matrix import COLUMN, ROW, count_matrix
 from polars_ca.tabulate.odd_columns import odd_parts
 from polars_ca.tabulate.sources import Source, collected, source_of
+from polars_ca.tabulate.wide_units import WideDesign
 
 __all__ = ["COLUMN", "ROW", "count_matrix", "count_wide", "holds_counts"]
 
@@ -36,12 +38,15 @@ def count_wide(
     aggregate: Aggregate,
     nulls: Nulls,
     margins: Margins = "auto",
+    id: Columns | None = None,
+    weight: Column | None = None,
 ) -> Tabulated:
     check_option("aggregate", aggregate, Aggregate)
     check_option("nulls", nulls, Nulls)
     check_option("margins", margins, Margins)
     groups, labels = resolve(source, "by", by), resolve(source, "row", row)
-    taken = {name_of(column) for column in (*groups, *labels)}
+    design = WideDesign.of(source, id, weight, aggregate)
+    taken = {name_of(column) for column in (*groups, *labels)} | design.names
     chosen = () if columns is None else resolve_some(source, "columns", columns)
     if not labels:
         labels = _label_column(source, taken | {name_of(column) for column in chosen})
@@ -54,15 +59,18 @@ def count_wide(
     wanted = {name_of(column): column for column in values}
     for name, dtype in dtypes_of(source, wanted).items():
         check_numeric(name, dtype, _NO_COUNT)
-    wide = collected(source, keys | wanted)
-    findings = list(_repeated_rows(wide[list(keys)], aggregate)) if labels else []
+    wide, design = design.split(collected(source, keys | wanted | design.wanted))
+    findings = (
+        list(_repeated_rows(wide[list(keys)], aggregate)) if labels and not design.names else []
+    )
     names = [name_of(column) for column in labels]
     if not labels:
         names = [_free_name(ROW, wide.columns)]
         wide, unsure = _with_row_labels(wide, names[0], source)
         findings += unsure
     findings += odd_parts(wide[list(wanted)], wide[names])
-    long = _unpivoted(wide, [*map(name_of, groups), *names], list(wanted))
+    key_names = [*map(name_of, groups), *names]
+    long = _unpivoted(design.weighted(wide, list(wanted)), key_names, list(wanted))
     *_, column, value = long.columns
     recipe = Recipe(tuple(names), (column,), value, tuple(map(name_of, groups)), aggregate, nulls)
     counted = count_records(source_of(long), recipe, keep_order=True)
@@ -80,8 +88,11 @@ def count_wide(
             layout="wide",
             margins=margins,
             chose_columns=bool(chosen),
+            id=design.id,
+            weight=design.weight,
         ),
         findings + counted.findings,
+        partial(design.sample, wide[key_names], wide[list(wanted)]) if aggregate == "sum" else None,
     )
 
 

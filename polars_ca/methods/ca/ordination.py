@@ -8,10 +8,8 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import dense
-from polars_ca.core.resampling import bootstrap_table
 from polars_ca.model.points import Points
 from polars_ca.model.table import Table
-from polars_ca.results.bootstrap import Replicates
 from polars_ca.results.fitting import ordinate
 from polars_ca.results.ordination import Cloud, Ordination
 
@@ -28,14 +26,3 @@ def from_cross_products(products: Table, row_keys: pl.DataFrame, n_dims: int | N
     columns = replace(columns, squared_distance=distance)
     values = np.sqrt(squared.singular_values)
     return Ordination(no_rows, columns, values, np.array([total]), squared.n)
-
-
-def resample_table(
-    ordination: Ordination, table: Table, n: int, seed: int, effective_n: float | None
-) -> Replicates:
-    scale = effective_n / ordination.n[0] if effective_n else 1.0
-    marks = table.rows.active, table.columns.active
-    rng = np.random.default_rng(seed)
-    return Replicates(
-        ordination, *bootstrap_table(dense(table.counts), *marks, scale, ordination.n_dims, n, rng)
-    )

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix
-from polars_ca.methods.mca.ordination import Survey
+from polars_ca.methods.mca import gaps
+from polars_ca.methods.mca.ordination import Survey, record_cloud
 from polars_ca.model.answers import Answers
 from polars_ca.results.eigenvalues import eigenvalues as plain_eigenvalues
 from polars_ca.results.frames import frame
@@ -35,6 +36,10 @@ def variables(ordination: Ordination, survey: Survey, answers: Answers) -> pl.Da
     return variables_frame(answers, share, means, names, correlations, np.ones(len(names), bool))
 
 
-def v_tests(ordination: Ordination, survey: Survey, answers: Answers, n: float) -> pl.DataFrame:
+def v_tests(ordination: Ordination, survey: Survey, answers: Answers, n: Matrix) -> pl.DataFrame:
+    share, answered = answers.n_active * ordination.columns.mass, np.ones(1)
     means = _in_record_deviations(ordination, survey, survey.category_means)
-    return v_tests_frame(ordination, answers.n_active * ordination.columns.mass, means, n)
+    if survey.imputation is not None:
+        cloud = record_cloud(ordination, survey, answers, active=True)
+        share, answered, means = gaps.among_answers(answers, ordination.coordinates(cloud, "row"))
+    return v_tests_frame(ordination, share, means, n * answered[:, None])

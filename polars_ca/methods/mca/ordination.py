@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -204,21 +204,14 @@ def record_cloud(
 
 
 def resample_records(
-    ordination: Ordination, answers: Answers, survey: Survey, n: int, seed: int
+    ordination: Ordination, answers: Answers, survey: Survey, n: int, draw: Callable[[], Vector]
 ) -> Replicates:
-    """Records are drawn with their survey weights; a whole-number weight is that many records."""
-    rng, weights, k = np.random.default_rng(seed), answers.record_weights, ordination.n_dims
-    shown = answers.categories.shown
+    """`draw()` gives the records' weights in one sample."""
+    k, shown = ordination.n_dims, answers.categories.shown
     values, points = np.zeros((n, k)), np.zeros((n, int(shown.sum()), k))
-    as_frequencies = answers.weights is not None and answers.has_frequency_weights
     with progress("Bootstrapping", "samples", n) as advance:
         for i in range(n):
-            if as_frequencies:
-                drawn = rng.multinomial(round(weights.sum()), weights / weights.sum()).astype(float)
-            else:
-                picks = rng.choice(np.flatnonzero(weights), np.count_nonzero(weights))
-                drawn = weights * np.bincount(picks, minlength=len(weights))
-            burt = gaps.resampled_burt(answers, survey.imputation, drawn)
+            burt = gaps.resampled_burt(answers, survey.imputation, draw())
             refit = solve_categories(burt, answers, survey.method, k)
             found = refit.cloud.standard.shape[1]
             values[i, :found] = refit.solved.singular_values[:found]

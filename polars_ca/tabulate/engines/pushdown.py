@@ -16,7 +16,8 @@ from polars_ca.errors import CAError
 from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
 from polars_ca.tabulate.engines.dialects import selected, with_exact_keys
 from polars_ca.tabulate.engines.transfer import Query, to_polars
-from polars_ca.tabulate.plan import Plan
+from polars_ca.tabulate.plan import WEIGHT, Plan
+from polars_ca.tabulate.repeats import LEAST, SQUARES
 from polars_ca.tabulate.sources import Source, selection
 from polars_ca.tabulate.sums import COLLECT_HINT
 
@@ -47,6 +48,8 @@ def records_in_engine(source: Source, plan: Plan, checks: RecordChecks) -> Query
         return records.with_columns(nw.lit(1.0).alias(VALUE), nw.lit(USABLE).alias(STATE))
     value = nw.col(VALUE)
     records = records.with_columns(value.cast(nw.Float64))
+    if WEIGHT in plan.wanted:
+        records = records.with_columns(value * nw.col(WEIGHT).cast(nw.Float64)).drop(WEIGHT)
     infinite = nw.when(~value.is_finite()).then(INFINITE)
     present = infinite.otherwise(nw.when(value < 0).then(NEGATIVE).otherwise(USABLE))
     state = nw.when(value.is_null() | value.is_nan()).then(MISSING).otherwise(present)
@@ -56,11 +59,20 @@ def records_in_engine(source: Source, plan: Plan, checks: RecordChecks) -> Query
 def _lines(records: Query, keys: Sequence[str]) -> Query:
     """One line for each cell and state: usable values add up, and the others give their least."""
     value = nw.col(VALUE)
-    grouped = records.group_by(*keys, STATE).agg(
-        value.sum().alias("sum"), value.min().alias("least"), nw.len().alias(RECORDS)
+    grouped = (
+        records.with_columns((value * value).alias(SQUARES))
+        .group_by(*keys, STATE)
+        .agg(
+            value.sum().alias("sum"),
+            value.min().alias(LEAST),
+            nw.len().alias(RECORDS),
+            nw.col(SQUARES).sum(),
+        )
     )
-    chosen = nw.when(nw.col(STATE) == USABLE).then(nw.col("sum")).otherwise(nw.col("least"))
-    return grouped.select(*keys, STATE, chosen.alias(VALUE), nw.col(RECORDS).cast(nw.Int64))
+    chosen = nw.when(nw.col(STATE) == USABLE).then(nw.col("sum")).otherwise(nw.col(LEAST))
+    return grouped.select(
+        *keys, STATE, chosen.alias(VALUE), nw.col(RECORDS).cast(nw.Int64), SQUARES, LEAST
+    )
 
 
 def grouped_cells(records: Query, plan: Plan) -> pl.DataFrame:
