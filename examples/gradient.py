@@ -34,6 +34,24 @@ def generated_survey() -> tuple[pl.DataFrame, pl.DataFrame]:
     return pl.DataFrame({"site": env["site"][site], "species": names, "n": counts[counts > 0]}), env
 
 
+def reading(related: pl.DataFrame) -> list[str]:
+    """A sentence for each variable. They played no part in the DCA, so their tests hold."""
+    sentences = []
+    for (name,), lines in related.group_by("variable", maintain_order=True):
+        first = lines.row(0, named=True)
+        r2, p_value = first["r2"], first["p_value"]
+        if p_value >= 0.05:
+            text = f"The plants show no sign of following {name}"
+        elif first["label"] is None:
+            way = "rises" if first["dim_1"] > 0 else "falls"
+            text = f"The plants follow {name}, which {way} to the right; the map explains {r2:.1%}"
+        else:
+            kinds = " and ".join(lines["label"])
+            text = f"The {kinds} sites differ too, which makes {r2:.0%} of the spread on the map"
+        sentences.append(f"{text} (p = {p_value:.3f}).")
+    return sentences
+
+
 def main(out: Path = Path("build")) -> None:
     out.mkdir(parents=True, exist_ok=True)
     records, env = generated_survey()
@@ -53,6 +71,18 @@ def main(out: Path = Path("build")) -> None:
     print(canonical, *canonical.describe()["text"], canonical.anova("margin"), sep="\n")
     canonical.plot.triplot(title="Generated data: CCA names it").save(out / "gradient_cca.svg")
     env.join(canonical.rows(), on="site").write_csv(out / "gradient_sites.csv")
+
+    related = detrended.relate(env)
+    detrended.plot.map(
+        join=env,
+        color="use",
+        spread=True,
+        passive=related.filter(pl.col("label").is_null(), pl.col("p_value") < 0.05),
+        side="row",
+        labels=["moisture", "grazed", "mown"],
+        title="Generated data: what sets the sites apart",
+    ).save(out / "gradient_meaning.svg")
+    print("", *reading(related), sep="\n")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import polars as pl
 
-import polars_ca  # noqa: F401  (registers .ca)
+import polars_ca
+from polars_ca.charts import Map
 
 LEANING = (
     ["liberal"] * 2
@@ -48,6 +49,36 @@ def voters() -> pl.DataFrame:
     )
 
 
+def camps(data: pl.DataFrame, fit: polars_ca.MCA) -> tuple[Map, list[str]]:
+    """Three clusters of voters, told by their own leaning and by a vote that did not make them."""
+    found = fit.cluster(k=3, n_dims=2, consolidate=True)
+    # Name the camps by how they voted, so that the legend means something.
+    dole = (pl.col("vote") == "Dole").mean().over("cluster").rank("dense")
+    names = ["left", "centre", "right"]
+    camp = dole.replace_strict(dict(enumerate(names, 1)), return_dtype=pl.Enum(names))
+    members = found.hstack(data).with_columns(camp=camp)
+    marks = members.ca.characterize("camp", ["voter", "party", "vote"])
+
+    sentences = []
+    for name, size in members["camp"].value_counts().sort("camp").rows():
+        own = marks.filter(camp=name)
+        leaning = own.filter(variable="voter").row(0, named=True)
+        vote = own.filter(variable="vote").sort("within").row(-1, named=True)
+        sentences.append(
+            f"The {name} camp is {size / data.height:.0%} of voters: {leaning['within']:.0%} of "
+            f"them call themselves {leaning['label']}, against {leaning['overall']:.0%} of all, "
+            f"and {vote['within']:.0%} chose {vote['label']}."
+        )
+    picture = fit.plot.map(
+        "row_principal",
+        join=members.select("index", "camp"),
+        color="camp",
+        spread=True,
+        title="Three camps of voters, 1996",
+    )
+    return picture, sentences
+
+
 def main(out: Path = Path("build")) -> None:
     out.mkdir(parents=True, exist_ok=True)
     data = voters()
@@ -60,6 +91,10 @@ def main(out: Path = Path("build")) -> None:
     confusion = data.ca.discriminant(VIEWS, "vote").confusion(folds=10)
     right = confusion.filter(pl.col("actual") == pl.col("predicted"))["n"].sum()
     print(f"In cross-validation the four answers give away {right / data.height:.0%} of the votes.")
+
+    picture, sentences = camps(data, fit)
+    picture.save(out / "survey_camps.svg")
+    print("", *sentences, sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Ward's method with masses, and k-means around it. SciPy's `linkage` takes no weights."""
 
+from typing import Any
+
 import numpy as np
 
 from polars_ca import limits
@@ -122,6 +124,13 @@ def distinct(points: Matrix, mass: Vector) -> tuple[Matrix, Vector, Indices]:
     return points[order[is_new]], np.bincount(owner, mass).astype(float), owner
 
 
+def cluster_sums(points: Counts, cluster: Indices, factor: Vector) -> Matrix:
+    """(clusters, dims): Σ factor · point."""
+    n = len(cluster)
+    sums: Any = from_cells(cluster, np.arange(n), factor, (int(cluster.max()) + 1, n)) @ points
+    return dense(sums)
+
+
 def consolidated(points: Counts, mass: Vector, cluster: Indices) -> Indices:
     """Weighted k-means from these clusters, numbered from 0. None is allowed to run empty."""
     n, k = len(mass), int(cluster.max()) + 1
@@ -129,7 +138,7 @@ def consolidated(points: Counts, mass: Vector, cluster: Indices) -> Indices:
     limits.check_size("`consolidate`", n * k, limits.DENSE_VALUES, "distances", "lower `k`.")
     for _ in range(_CONSOLIDATING_SWEEPS):
         shares = mass / np.bincount(cluster, mass)[cluster]
-        centres = dense(from_cells(cluster, every, shares, (k, n)) @ points)
+        centres = cluster_sums(points, cluster, shares)
         # The squared distance to each centre, less the point's own squared length.
         apart = (centres**2).sum(axis=1) - 2 * (points @ centres.T)
         nearest = apart.argmin(axis=1)

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import Counts, Matrix, dense
+from polars_ca.arrays import Counts, Indices, Matrix, dense
 from polars_ca.core.ward import condensed, consolidated, cut, distinct, natural_cut, ward
 from polars_ca.errors import counted
 from polars_ca.findings import warn
@@ -63,6 +63,9 @@ def cluster(
     n, most = len(cloud.mass), limits.CLUSTERED_POINTS
     if k is not None:
         check_whole("k", k, highest=n)
+    place: Indices
+    leaf: Indices
+    found: Indices
     mass, place = cloud.mass, np.arange(n)
     points = space.exact() if space.exact and n <= most else None
     if points is None:

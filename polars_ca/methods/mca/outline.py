@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from polars_ca.fits.outline import records, sections, tables
+from polars_ca.fits.outline import clusters, records, sections, tables
 from polars_ca.fits.outline.heading import titled, total_inertia
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.report.blocks import Block, Figure, Note, Outline, Section
@@ -21,11 +21,13 @@ def outline(fit: MCA) -> Outline:
         Figure(fit.plot.variables, layout="map"),
     ]
     listed: list[Block] = [records.variables(fit, fit.variables())] if fit.n_dims else []
+    described = fit.describe()
     parts = [
-        sections.sentences(fit.describe()),
+        sections.sentences(described),
         sections.maps(fit, *drawn, no_table),
         sections.dimensions(fit, shares),
         sections.contributions(fit),
+        clusters.of_records(fit, described, fit._answers, has_id=bool(fit._codebook.id)),
         Section("Tables", [*listed, tables.points(fit, "column", "Categories")]),
     ]
     method = f"Multiple correspondence analysis ({summary['method']})"

@@ -106,7 +106,7 @@ def imputed_burt(
     shares = np.concatenate([p / p.sum() if p.any() else (p + 1) / len(p) for p in parts])
 
     def refilled(model: Imputation) -> Matrix:
-        return model.burt(own, sizes[:q], own_weights, complete[:j, :j]) / n
+        return model.burt(own, sizes[:q], own_weights, complete[:j, :j]) / float(n)
 
     model = Imputation(shares, np.empty((j, 0)), np.empty(0))
     start, rounds = refilled(model), None
