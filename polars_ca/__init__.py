@@ -3,6 +3,7 @@
 from polars_ca import namespace as namespace
 from polars_ca.errors import CAError, CAWarning
 from polars_ca.files.reading.entry import read
+from polars_ca.fits.characterizing import characterize
 from polars_ca.loading import load
 from polars_ca.methods.ca.entry import fit, fit_matrix, fit_table
 from polars_ca.methods.ca.fit import CA
@@ -31,6 +32,7 @@ __all__ = [
     "DiscriminantCA",
     "ResidualCA",
     "cca",
+    "characterize",
     "dca",
     "discriminant",
     "famd",

@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import polars as pl
 
+from polars_ca.fits.characterizing import characterize
 from polars_ca.methods.ca.entry import fit, fit_table
 from polars_ca.methods.cca.entry import cca
 from polars_ca.methods.dca.entry import dca
@@ -44,6 +45,7 @@ class CANamespace:
     cca = _method(cca)
     dca = _method(dca)
     famd = _method(famd)
+    characterize = _method(characterize)
 
 
 class _Unheld:

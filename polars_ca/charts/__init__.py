@@ -1,6 +1,7 @@
 """Altair charts of tidy frames. `fit.plot.X()` is the short way to each."""
 
 from polars_ca.charts.bars import contributions, cos2, scree
+from polars_ca.charts.characteristics import characterize
 from polars_ca.charts.composition import Map
 from polars_ca.charts.dca_map import dca_map
 from polars_ca.charts.inner_products import angle, projection
@@ -20,6 +21,7 @@ __all__ = [
     "PlaneOptions",
     "angle",
     "biplot",
+    "characterize",
     "contributions",
     "correlation_circle",
     "cos2",

@@ -10,7 +10,7 @@ from dataclasses import replace
 import polars as pl
 
 from polars_ca.cli.arguments import build_parser
-from polars_ca.cli.commands import score
+from polars_ca.cli.commands import FRAME_COMMANDS
 from polars_ca.cli.output import check_outputs, write_outputs
 from polars_ca.errors import CAError
 from polars_ca.findings import Finding, heard_by
@@ -57,8 +57,8 @@ def _run(args: Namespace) -> None:
             _say("warning", message)
 
     with heard_by(hear):
-        if args.name == "score":
-            score.run(args)
+        if args.name in FRAME_COMMANDS:
+            FRAME_COMMANDS[args.name].run(args)
             return
         check_outputs(args)
         fit = args.command.run(args)

@@ -6,7 +6,8 @@ from typing import Any, get_args
 
 from polars_ca import kernel
 from polars_ca.cli.command import NAMES, Command, section
-from polars_ca.cli.commands import COMMANDS, score
+from polars_ca.cli.commands import COMMANDS, FRAME_COMMANDS
+from polars_ca.cli.frame_command import FrameCommand, add_frame_output
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent
 
 _SEPARATOR_NAMES = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -16,7 +17,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="polars-ca",
         description="Correspondence analysis of a table in a file.",
-        epilog=_examples(*COMMANDS.values(), score.HELP)
+        epilog=_examples(*COMMANDS.values(), *FRAME_COMMANDS.values())
         + "\n\nFor a command's flags: polars-ca COMMAND --help",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -29,13 +30,15 @@ def build_parser() -> argparse.ArgumentParser:
         _add_output(command, subcommand)
         _add_reading(command)
         command.set_defaults(command=subcommand)
-    command = _add_command(commands, score.HELP, takes_fit=True)
-    score.add_flags(command)
-    _add_reading(command)
+    for of_frame in FRAME_COMMANDS.values():
+        command = _add_command(commands, of_frame, takes_fit=of_frame.takes_fit)
+        of_frame.add_flags(command)
+        add_frame_output(command)
+        _add_reading(command)
     return parser
 
 
-def _add_command(commands: Any, about: Command | score.Help, *, takes_fit: bool = False) -> Any:
+def _add_command(commands: Any, about: Command | FrameCommand, *, takes_fit: bool = False) -> Any:
     command = commands.add_parser(
         about.name,
         help=about.summary,
@@ -63,7 +66,7 @@ def _version() -> str:
         return "(not installed)"
 
 
-def _examples(*commands: Command | score.Help) -> str:
+def _examples(*commands: Command | FrameCommand) -> str:
     lines = [f"  polars-ca {c.name} {example}" for c in commands for example in c.examples]
     return "\n".join(["examples:", *lines])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -16,12 +16,14 @@ from polars_ca.errors import CAError, counted
 from polars_ca.files import archive
 from polars_ca.files.atomic import Target
 from polars_ca.findings import Finding
+from polars_ca.fits import relating
 from polars_ca.model.points import Points
 from polars_ca.options import Scaling, Side, Sides, check_whole
 from polars_ca.results import diagnostics, display, distances, eigenvalues, point_frames
 from polars_ca.results.ordination import Cloud, Ordination, Spread
 from polars_ca.results.sampling import check_effective_n
 from polars_ca.results.verdict import Verdict
+from polars_ca.tabulate.arguments import Columns
 
 if TYPE_CHECKING:
     from polars_ca.fits.plots.decomposed import DimensionPlots
@@ -114,6 +116,35 @@ class Fit(ABC):
         0
         """
         return diagnostics.findings_frame(self._findings)
+
+    def relate(
+        self,
+        data: Any,
+        variables: Columns | None = None,
+        *,
+        dims: int | Sequence[int] = (1, 2),
+        permutations: int = 999,
+        seed: int = 0,
+    ) -> pl.DataFrame:
+        """Outside variables on the finished map: one row for each number, and for each level.
+
+        `data` has one line for each row, keyed as `rows()` is; rows are weighted by mass. `dim_*`
+        are a number's correlations, or a level's centroid. `r2` and its permutation `p_value` are
+        the whole variable's, on `dims`. Draw the result with `plot.map(passive=...)`.
+
+        >>> sites = meadow.select("site", "moisture", "use").unique()
+        >>> dca_fit.relate(sites).select("variable", "label", pl.col("r2").round(1)).row(0)
+        ('moisture', None, 1.0)
+        """
+        return relating.relate(self, data, variables, dims, permutations, seed)
+
+    def _standard_rows(self) -> pl.DataFrame:
+        """`rows()` in the units in which `relate` takes r²."""
+        return self.rows()
+
+    def _made_from(self) -> set[str]:
+        """The variables that shaped the axes."""
+        return set(self.coordinates(side="column").filter(supplementary=False)["variable"].unique())
 
     def save(self, path: Target) -> None:
         """Store the fit in one file, which `polars_ca.load` opens in this and every later release.
@@ -256,6 +287,9 @@ class ScaledFit(Fit):
         [0.2, 0.25, -0.32]
         """
         return self._rotated(np.diag(flip_signs(dims, self.n_dims)))
+
+    def _standard_rows(self) -> pl.DataFrame:
+        return self.rows("standard")
 
     def _rotated(self, rotation: Matrix) -> Self:
         return replace(self, _ordination=self._ordination.rotated(rotation))

@@ -82,7 +82,7 @@ def check_units(ids: pl.DataFrame, weights: pl.Series | None, first_line: int | 
 
 def _first_unit(ids: pl.DataFrame, among: np.ndarray) -> tuple[int, str]:
     """The line of the least of these ids, and its name."""
-    first = ids.filter(among).select(pl.arg_sort_by(pl.all())).item(0, 0)
+    first = ids.filter(among).select(pl.struct(pl.all()).arg_sort()).item(0, 0)
     at = int(np.flatnonzero(among)[first])
     return at, ", ".join(f"{key.name}={as_text(key[at : at + 1])[0]!r}" for key in ids)
 

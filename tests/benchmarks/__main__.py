@@ -25,6 +25,7 @@ SCALED = {
     "ordination": "ordination.main",
     "command": "simple.command",
     "clusters": "surveys.clusters",
+    "meaning": "meaning.main",
     "report": "report.main",
     "tenfold": "scale.tenfold",
     "streams": "scale.streams",

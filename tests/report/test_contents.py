@@ -25,8 +25,16 @@ def lines(listed):
 def test_the_reading_comes_first_and_loses_no_sentence():
     fit = fit_long(generated())
     headings = [section.heading for section in fit._outline().sections]
-    assert headings == ["Reading", "Maps", "Dimensions", "Residuals", "Contributions", "Tables"]
-    (reading,) = blocks(fit, Sentences)
+    assert headings == [
+        "Reading",
+        "Maps",
+        "Dimensions",
+        "Residuals",
+        "Contributions",
+        "Clusters",
+        "Tables",
+    ]
+    reading, _ = blocks(fit, Sentences)
     said = [reading.lead, *(text for _, texts in reading.topics for text in texts)]
     assert said == fit.describe()["text"].to_list()
 

@@ -1,7 +1,18 @@
 """A file for each subcommand, and the list of them."""
 
-from polars_ca.cli.commands import cca, dca, discriminant, famd, fit, mca
+from polars_ca.cli.commands import (
+    cca,
+    characterize,
+    dca,
+    discriminant,
+    famd,
+    fit,
+    mca,
+    relate,
+    score,
+)
 
 COMMANDS = {
     module.COMMAND.name: module.COMMAND for module in (fit, mca, famd, discriminant, cca, dca)
 }
+FRAME_COMMANDS = {module.COMMAND.name: module.COMMAND for module in (score, characterize, relate)}

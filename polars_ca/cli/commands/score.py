@@ -1,54 +1,25 @@
-"""`polars-ca score`: new data on the axes of a stored fit. A `Command` would make a fit."""
+"""`polars-ca score`: new data on the axes of a stored fit."""
 
 import inspect
-import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
 from polars_ca.cli.command import NAMES, SCALING, given, section
-from polars_ca.cli.output import files_named
+from polars_ca.cli.frame_command import FrameCommand
 from polars_ca.cli.tables import read_options
 from polars_ca.errors import CAError, NoRecordsError
-from polars_ca.files.atomic import replacing
-from polars_ca.files.exporting import flattened, without_formulas, write_workbook
 from polars_ca.files.reading.entry import cells_of, typed
 from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.spelling import name_key
-from polars_ca.findings import heard_by, warn
 from polars_ca.fits.scoring.lines import Inputs
 from polars_ca.loading import load
 from polars_ca.model.recipe import name_of
 
 
-class Help(NamedTuple):
-    name: str
-    summary: str
-    examples: Sequence[str]
-
-
-HELP = Help(
-    "score",
-    "score new data on the axes of a stored fit",
-    [
-        "january.ca february.csv --by day",
-        "january.ca 'days/*.parquet' --augment --out scored.parquet",
-    ],
-)
-_SINKS = {
-    ".parquet": pl.LazyFrame.sink_parquet,
-    ".arrow": pl.LazyFrame.sink_ipc,
-    ".jsonl": pl.LazyFrame.sink_ndjson,
-    ".ndjson": pl.LazyFrame.sink_ndjson,
-}
-_FORMATS = (".csv", ".xlsx", *_SINKS)
-
-
-def add_flags(parser: ArgumentParser) -> None:
+def _add_flags(parser: ArgumentParser) -> None:
     add = section(parser, "the scores (default: one line for each new row, as `transform` gives)")
     add("--augment", action="store_true", help="every line of FILE, with its scores beside it")
     add("--prefix", metavar="TEXT", help="before the names of the columns that --augment adds")
@@ -58,13 +29,9 @@ def add_flags(parser: ArgumentParser) -> None:
     add(SCALING.flag, **SCALING.settings)
     add("--scores", choices=("wa", "lc"), help="of a CCA's sites (default: wa)")
     add("--env", metavar="FILE", help="the variables of a CCA's new sites, if FILE lacks them")
-    add = section(parser, "output (default: CSV on standard output)")
-    add("--out", metavar="OUT", help=f"a file: {', '.join(_FORMATS)}")
-    add("--exact-labels", action="store_true", help="in CSV, put no apostrophe before = + - or @")
 
 
-def run(args: Namespace) -> None:
-    _check_output(args)
+def _scores(args: Namespace) -> pl.LazyFrame:
     fit = load(args.fit)
     if args.augment and args.predict:
         raise CAError("--augment and --predict each say what to write.", "give one of them.")
@@ -79,7 +46,9 @@ def run(args: Namespace) -> None:
         sites = inputs._replace(labels=(), numbers=(), optional_labels=[*inputs[0], *inputs[2]])
         options["env"] = _read(args.env, sites, Namespace(**_only_conventions(args))).collect()
     inputs = inputs._replace(labels=[*inputs.labels, *(args.by or ())])
-    _write(method(_read(args.file, inputs, args, every_column=args.augment), **options), args)
+    data = _read(args.file, inputs, args, every_column=args.augment)
+    scores: pl.LazyFrame = method(data, **options)
+    return scores
 
 
 def _inputs(fit: Any, options: dict[str, Any]) -> Inputs:
@@ -120,45 +89,15 @@ def _read(
     return typed(cells, options)
 
 
-def _check_output(args: Namespace) -> None:
-    if args.out is None:
-        return
-    out = Path(args.out).expanduser().resolve()
-    if out.suffix.lower() not in _FORMATS:
-        raise CAError(f"Cannot tell how to write {args.out}.", f"end it in {', '.join(_FORMATS)}.")
-    if not out.parent.is_dir():
-        raise CAError(f"Cannot write {args.out}: its folder does not exist.", "create it first.")
-    if out in files_named(args.fit, args.file, args.env):
-        raise CAError(f"{args.out} would be overwritten, but this run uses it.", "write elsewhere.")
-
-
-def _write(scores: pl.LazyFrame, args: Namespace) -> None:
-    if args.out is None:
-        sys.stdout.buffer.writelines(_csv(scores, exact=args.exact_labels))
-        sys.stdout.flush()
-        return
-    with replacing(args.out) as draft:
-        kind = draft.suffix.lower()
-        if kind == ".csv":
-            with draft.open("wb") as file:
-                file.writelines(_csv(scores, exact=args.exact_labels))
-        elif kind == ".xlsx":
-            write_workbook({"scores": scores.collect(engine="streaming")}, draft)
-        else:
-            _SINKS[kind](scores, draft)
-
-
-def _csv(scores: pl.LazyFrame, *, exact: bool) -> Iterator[bytes]:
-    """Batch by batch, warning of the first batch alone that has labels to guard."""
-    guarded: list[str] = []
-
-    def text(batch: pl.DataFrame, *, header: bool) -> bytes:
-        with heard_by(guarded.append):
-            cells = flattened(batch) if exact else without_formulas({"": batch})[""]
-        return cells.write_csv(include_header=header).encode()
-
-    yield text(pl.DataFrame(schema=scores.collect_schema()), header=True)
-    for batch in scores.collect_batches(chunk_size=100_000):
-        yield text(batch, header=False)
-    if guarded:
-        warn(guarded[0])
+COMMAND = FrameCommand(
+    "score",
+    "score new data on the axes of a stored fit",
+    [
+        "january.ca february.csv --by day",
+        "january.ca 'days/*.parquet' --augment --out scored.parquet",
+    ],
+    _add_flags,
+    _scores,
+    sheet="scores",
+    takes_fit=True,
+)

@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from polars_ca.fits.outline import sections, tables
+from polars_ca.fits.outline import clusters, sections, tables
 from polars_ca.fits.outline.heading import crossing, inertia, sizes, titled
 from polars_ca.fits.outline.tables import (
     MOST_LINES,
@@ -37,6 +37,7 @@ def _of_table(fit: CA, sentences: pl.DataFrame) -> list[Section]:
         sections.dimensions(fit),
         sections.residuals(fit, fit.cells),
         sections.contributions(fit),
+        clusters.of_rows(fit, sentences),
         sections.points_and_counts(fit, fit.table),
     ]
 

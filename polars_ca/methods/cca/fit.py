@@ -294,6 +294,9 @@ class CCA(ScaledFit):
             n_dims = min(n_dims, len(self._regression.singular_values))
         return super()._first_dims(n_dims)
 
+    def _made_from(self) -> set[str]:
+        return {term.name for term in self._terms.terms}
+
     def _outline(self) -> Outline:
         from polars_ca.methods.cca.outline import outline
 

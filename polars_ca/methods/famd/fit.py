@@ -226,6 +226,9 @@ class FAMD(UnconstrainedFit):
     def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
         return verdict(self._answers, self._numbers, bool(self._codebook.id), effective_n, seed)
 
+    def _made_from(self) -> set[str]:
+        return set(self.variables().filter(supplementary=False)["variable"])
+
     def _outline(self, effective_n: float | None = None) -> Outline:
         from polars_ca.methods.famd.outline import outline
 

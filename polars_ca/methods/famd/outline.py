@@ -1,8 +1,9 @@
 """What the report of a factor analysis of mixed data holds, and in which order."""
 
-from polars_ca.fits.outline import records, sections, tables
+from polars_ca.fits.outline import clusters, records, sections, tables
 from polars_ca.fits.outline.heading import inertia, titled
 from polars_ca.methods.famd.fit import FAMD
+from polars_ca.model.variables import Number
 from polars_ca.report import numerals
 from polars_ca.report.blocks import Block, Figure, Outline, Section, TextTable
 
@@ -17,11 +18,14 @@ def outline(fit: FAMD, effective_n: float | None) -> Outline:
     if len(fit.columns()):
         drawn.append(Figure(fit.plot.variables, layout="map"))
         listed.append(tables.points(fit, "column", "Categories"))
+    described = fit.describe(effective_n=effective_n)
+    numbers = list(map(Number, fit._numbers.names, fit._numbers.values))
     parts = [
-        sections.sentences(fit.describe(effective_n=effective_n)),
+        sections.sentences(described),
         sections.maps(fit, *drawn),
         sections.dimensions(fit, inertia_is="the variance of the variables, each on one scale"),
         sections.contributions(fit),
+        clusters.of_records(fit, described, fit._answers, numbers, has_id=bool(fit._codebook.id)),
         Section("Tables", listed),
     ]
     method = "Multiple factor analysis" if is_grouped else "Factor analysis of mixed data"
