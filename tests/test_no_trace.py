@@ -106,6 +106,15 @@ def test_a_frame_is_freed_at_once(call, make):
         gc.enable()
 
 
+@pytest.mark.parametrize("call", ["fit", "discriminant"])
+def test_a_fits_labels_do_not_keep_the_frames_text(call):
+    day = pl.concat([CELLS] * 300).with_columns(pl.col("row") + ", a label of some length")
+    with quietly():
+        labels = CALLS[call](day.rechunk()).rows()["row"]
+    held = labels.to_arrow(compat_level=pl.CompatLevel.newest()).get_total_buffer_size()
+    assert held < 1_000
+
+
 def test_the_namespace_holds_a_temporary_and_sees_changes_in_place():
     assert CELLS.clone().ca.fit("row", "col", "n").rows().height == 7
     day = CELLS.clone()

@@ -66,7 +66,7 @@ NOT_HELD = {
     "spark": {"nanoseconds", "times"},
 }
 """Dask turns Python objects into their text, and Spark has no such types."""
-SHARE = {"eager": 4, "lazy": 2, "pandas": 2, "arrow": 1, "duckdb": 2, "dask": 1, "spark": 3}
+SHARE = {"eager": 4, "lazy": 2, "pandas": 2, "arrow": 1, "duckdb": 2, "dask": 1, "spark": 2}
 """How many kinds each way takes in one run."""
 
 
@@ -82,6 +82,7 @@ def cases():
 @pytest.fixture(scope="module")
 def spark():
     with spark_session("local[1]") as session:
+        session.conf.set("spark.sql.timestampType", "TIMESTAMP_NTZ")  # or it adds a time zone
 
         def in_spark(frame):
             signed = frame.with_columns(pl.selectors.unsigned_integer().cast(pl.Int64))

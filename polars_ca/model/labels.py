@@ -36,6 +36,11 @@ def as_text(key: pl.Series) -> pl.Series:
     return key.cast(pl.String)
 
 
+def detached(keys: pl.Series) -> pl.Series:
+    """A few strings taken from a column would keep all of its text in memory; a copy does not."""
+    return keys + "" if keys.dtype == pl.String else keys
+
+
 def _span(nanoseconds: int) -> str:
     """As Python spells a timedelta, which stops at microseconds."""
     microseconds, rest = divmod(nanoseconds, 1_000)

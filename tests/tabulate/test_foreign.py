@@ -12,6 +12,8 @@ import scipy.sparse
 
 import polars_ca
 from polars_ca import CAError, CAWarning
+from polars_ca.cli import main
+from polars_ca.model.labels import as_text
 from tests.tables import assert_close, assert_near, fit_long, generated, long, quietly
 from tests.ways import gathered
 
@@ -80,7 +82,13 @@ def test_a_categorical_is_a_factor_whatever_it_holds(values, convert):
         with quietly():
             cca = polars_ca.cca(frame, "row", "col", "n", constraints="soil")
             mca = polars_ca.mca(frame, ["row", "col"], weight="n", supplementary="soil")
-        return cca.eigenvalues(), cca.transform(frame), mca.columns().drop("label")
+            famd = polars_ca.famd(frame, ["n", "col", "soil"])
+        return (
+            cca.eigenvalues(),
+            cca.transform(frame),
+            mca.columns().drop("label"),
+            famd.transform(frame),
+        )
 
     as_text = fits(level.map(dict(enumerate("abc"))))
     for ours, theirs in zip(fits(level.map(dict(enumerate(values)))), as_text, strict=True):
@@ -109,6 +117,8 @@ def test_repeats_in_a_sparse_matrix_add_up_past_its_dtype(dtype):
         "1267650600228229401496703205376 + k",
         "('00000000-0000-0000-0000-00000000000' || k)::uuid",
         "to_months(k)",
+        "[k]::int[1]",
+        "[[k, 7]]",
         "make_timestamp(2020, 1, 1, 0, 0, k)::timestamp_s",
         "(['a', 'A', 'b'][k + 1]) collate nocase",
         "(['z', 'y', 'x'][k + 1])::enum('z', 'y', 'x')",
@@ -138,3 +148,23 @@ def test_data_that_changes_between_scans_is_refused():
     data = pl.defer(lambda: long(generated(seed=next(scans))), schema=CELLS.schema)
     with pytest.raises(CAError, match="changed between the scans"):
         fit_long(data, collect_rows=False)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        pl.Series([1234567890123456781 + i for i in range(4)]),
+        pl.Series([10**16 + i for i in range(4)]).cast(pl.Decimal(38, 0)),
+        pl.Series(range(4)).cast(pl.Duration("ms")),
+        pl.Series([{"a": i, "b": "x"} for i in range(4)]),
+    ],
+)
+@pytest.mark.parametrize("kind", ["xlsx", "csv"])
+def test_written_keys_are_spelled_as_labels_are(keys, kind, tmp_path):
+    source = tmp_path / "in.parquet"
+    CELLS.with_columns(row=keys.gather(np.repeat(range(4), 3))).write_parquet(source)
+    flags = f"--row row --col col --count n --format {kind} --frames rows"
+    assert main(["fit", str(source), "--out", str(tmp_path / "o"), *flags.split()]) == 0
+    (written,) = (tmp_path / "o").glob(f"*.{kind}")
+    read = pl.read_excel if kind == "xlsx" else pl.read_csv
+    assert read(written, infer_schema_length=0)["row"].to_list() == as_text(keys).to_list()

@@ -32,14 +32,15 @@ def records_in_engine(source: Source, plan: Plan, checks: RecordChecks) -> Query
     if source.remote is not None:
         records = selected(source.remote, {name: plan.name(name) for name in plan.wanted})
     elif source.lazy is not None:
-        query = source.lazy(plan.wanted).select(selection(plan.wanted))
-        records = nw.from_native(query.cast({key: pl.List(plan.dtypes[key]) for key in plan.lists}))
+        records = nw.from_native(source.lazy(plan.wanted).select(selection(plan.wanted)))
     else:
         raise CAError(
             "`collect_rows=False` needs an engine to leave the rows in, and a stream has none.",
             "pass `pl.scan_parquet(...)`, or a DuckDB, Dask or Spark frame.",
         )
     for key in plan.lists:
+        if isinstance(dtype := records.collect_schema()[key], nw.Array):
+            records = records.with_columns(nw.col(key).cast(nw.List(dtype.inner)))
         empty = (nw.col(key).list.len() == 0).fill_null(False)
         checks.note_empty_lists(to_polars(records.filter(empty).select(nw.len())).item())
         records = records.filter(~empty).explode(key)

@@ -13,6 +13,7 @@ from polars_ca.errors import CAError, counted, first_few, unknown_name
 from polars_ca.findings import Finding
 from polars_ca.methods.cca.inputs.terms import Term, Terms
 from polars_ca.model.keys import positions
+from polars_ca.model.labels import detached
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import one_or_many
@@ -257,7 +258,7 @@ def _in_site_order(
         _refuse(
             f"{where} has no line for", sites, line < 0, "add them, or filter their counts out."
         )
-    return [column[line] for column in values]
+    return [detached(column[line]) for column in values]
 
 
 def _check_complete(values: pl.Series, sites: Points) -> None:
