@@ -25,7 +25,7 @@ test: $(VENV)/.with-test $(VENV)/.with-dask
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
 
 test-spark: $(VENV)/.with-test $(VENV)/.with-test-spark
-	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py
+	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py tests/test_one_answer.py
 
 # The same tests, with each dependency at exactly its lower bound.
 test-lowest:

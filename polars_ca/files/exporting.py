@@ -9,6 +9,7 @@ import polars.selectors as cs
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import warn
 from polars_ca.limits import check_size
+from polars_ca.model.labels import as_text
 
 SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
@@ -43,11 +44,15 @@ def _guarded(cells: pl.Series) -> pl.Series:
 
 
 def flattened(frame: pl.DataFrame) -> pl.DataFrame:
-    """Categories and lists as text, which is all that a cell can hold."""
-    return frame.with_columns(
-        (cs.categorical() | cs.enum()).cast(pl.String),
-        cs.list().cast(pl.List(pl.String)).list.join("; "),
-    )
+    """Categories, lists, spans and the like as text, which is all that a cell can hold."""
+
+    def spelled(column: pl.Series) -> pl.Series:
+        if isinstance(column.dtype, pl.List) and not column.dtype.inner.is_nested():
+            return column.cast(pl.List(pl.String)).list.join("; ")
+        return as_text(column)
+
+    kinds = cs.categorical() | cs.enum() | cs.nested() | cs.duration() | cs.binary()
+    return frame.with_columns(map(spelled, frame.select(kinds)))
 
 
 def write_workbook(frames: Mapping[str, pl.DataFrame], path: Path) -> None:
@@ -73,7 +78,8 @@ def write_workbook(frames: Mapping[str, pl.DataFrame], path: Path) -> None:
 
 
 def _sheet_cells(name: str, frame: pl.DataFrame) -> pl.DataFrame:
-    cells = flattened(frame).with_columns(cs.temporal().cast(pl.String))
+    cells = flattened(frame)
+    cells = cells.with_columns(map(as_text, cells.select(cs.temporal())))
     exact = cells.select(cs.integer() | cs.decimal())
     cells = cells.with_columns(column.cast(pl.String) for column in exact if _is_long(column))
     longest = max(

@@ -137,7 +137,7 @@ class _Counter:
     def add(self, batch: pl.DataFrame, checks: RecordChecks) -> None:
         plan = self._plan
         for key in plan.lists:
-            if batch[key].dtype in (pl.List, pl.Array):
+            if RECORDS not in batch:  # An engine has spread its lists already.
                 batch = checks.one_item_a_line(batch, key)
         batch = checks.without_null_keys(batch)
         if WEIGHT in batch:

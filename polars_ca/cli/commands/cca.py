@@ -2,8 +2,6 @@
 
 from argparse import ArgumentParser, Namespace
 
-import polars as pl
-
 from polars_ca.cli.command import (
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
@@ -17,7 +15,7 @@ from polars_ca.cli.command import (
     permutations_flag,
     section,
 )
-from polars_ca.cli.tables import Long, as_long, load_table
+from polars_ca.cli.tables import as_long, load_table
 from polars_ca.files.reading.entry import scan
 from polars_ca.files.reading.options import ReadOptions
 from polars_ca.fits.base import Fit
@@ -60,15 +58,8 @@ def _constrained(args: Namespace) -> CCA:
         sheet=args.env_sheet,
         **given(args, "encoding decimal percent merge_case"),
     )
-    data, env = _with_like_keys(table, scan(args.env or args.file, reading))
-    return cca(data, table.row, table.col, table.count, env=env.collect(), **options)
-
-
-def _with_like_keys(table: Long, env: pl.LazyFrame) -> tuple[pl.LazyFrame, pl.LazyFrame]:
-    """The two files may store one key in two types, such as 7 and "7"."""
-    ours, theirs = table.data.collect_schema(), env.collect_schema()
-    as_text = [pl.col(key).cast(pl.String) for key in table.row if ours[key] != theirs[key]]
-    return table.data.with_columns(as_text), env.with_columns(as_text)
+    env = scan(args.env or args.file, reading).collect()
+    return cca(table.data, table.row, table.col, table.count, env=env, **options)
 
 
 COMMAND = Command(

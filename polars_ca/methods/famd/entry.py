@@ -22,7 +22,7 @@ from polars_ca.tabulate.arguments import (
     resolve_some,
 )
 from polars_ca.tabulate.records import read_records
-from polars_ca.tabulate.sources import source_of
+from polars_ca.tabulate.sources import source_of, with_factors
 
 
 def famd(
@@ -61,6 +61,7 @@ def famd(
     check_n_dims(n_dims)
     source = source_of(data)
     weights, ids = resolve_one(source, "weight", weight), resolve(source, "id", id)
+    source = with_factors(source, but=[*ids, weights])
     extra = resolve(source, "supplementary", supplementary)
     others = [*extra, *ids, *([] if weights is None else [weights])]
     active = active_variables(resolve_some(source, "variables", variables), variables, others)
