@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.errors import CAError
-from polars_ca.stored import stored_form
+from polars_ca.stored import Unstored, stored_form
 
 
 def encode(value: Any, store: Callable[[pl.DataFrame], str]) -> Any:
@@ -34,6 +34,8 @@ def encode(value: Any, store: Callable[[pl.DataFrame], str]) -> Any:
     if getattr(value, "format", None) == "csr":
         arrays = encode((value.data, value.indices, value.indptr), store)
         return {"type": "csr", "shape": list(map(int, value.shape)), "arrays": arrays}
+    if isinstance(value, Unstored):
+        return None
     if isinstance(value, pl.Expr):
         raise CAError(
             f"This fit cannot be saved, because {value.meta.output_name()!r} is an expression, "

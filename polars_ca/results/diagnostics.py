@@ -21,17 +21,20 @@ UNIT = 1 - 1e-9
 """Singular values past this are 1 to rounding, as those of disconnected blocks are."""
 
 # An outlier is this light, and makes this much of a dimension this large beside the first.
-_LIGHT, _WHOLE_DIMENSION, _LEADING = 0.05, 0.75, 0.25
+LIGHT, WHOLE_DIMENSION, LEADING = 0.05, 0.75, 0.25
 
 
 MOVED_MASS, MOVING_ROUNDS = 0.1, 50
 """`outliers="supplementary"` sets no more than this share aside, in no more rounds than these."""
 
 _POOL = "Pool it with another, or filter it out."
+STOPPED = (
+    f'`outliers="supplementary"` stops at {MOVED_MASS:.0%} of the mass, at {MOVING_ROUNDS} rounds, '
+    "and before too few points are left."
+)
 REMEDIES = {
     "warn": 'Pass `outliers="supplementary"`, pool it with another, or filter it out.',
-    "supplementary": f'`outliers="supplementary"` stops at {MOVED_MASS:.0%} of the mass, at '
-    f"{MOVING_ROUNDS} rounds, and before too few points are left. {_POOL}",
+    "supplementary": f"{STOPPED} {_POOL}",
 }
 
 
@@ -87,10 +90,10 @@ def _disconnection(ordination: Ordination, table: Table) -> Iterator[Finding]:
 def outlying(ordination: Ordination, side: Side) -> Mask:
     """Whether each point is light and yet makes most of each leading dimension: (points, dims)."""
     values, cloud = ordination.kept_values, ordination.cloud(side)
-    leading = (values**2 >= _LEADING * values[:, :1] ** 2) & (values < UNIT)
-    dominant = cloud.standard**2 * cloud.mass[:, None] >= _WHOLE_DIMENSION
+    leading = (values**2 >= LEADING * values[:, :1] ** 2) & (values < UNIT)
+    dominant = cloud.standard**2 * cloud.mass[:, None] >= WHOLE_DIMENSION
     dominant &= ordination.of_points(leading, cloud)
-    return np.asarray(dominant & (cloud.points.active & (cloud.mass <= _LIGHT))[:, None])
+    return np.asarray(dominant & (cloud.points.active & (cloud.mass <= LIGHT))[:, None])
 
 
 def outliers(ordination: Ordination, table: Table, remedy: str = _POOL) -> Iterator[Finding]:

@@ -116,7 +116,7 @@ class RecordScorer:
         if "supplementary" not in self._no_scores().columns:
             return False
         placed, _ = self.place(source, self.codebook, self.numbers, None)
-        return not placed["supplementary"].any()
+        return not placed["supplementary"].all()
 
     def _checked(self, data: Any, source: Source) -> tuple[Callable[[bool], pl.Expr], int, int]:
         """Scan once, to refuse or warn now, as eager data would.
