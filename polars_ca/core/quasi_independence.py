@@ -10,7 +10,7 @@ import numpy as np
 
 from polars_ca.arrays import Indices, Mask, Matrix, Sparse, Vector, from_cells
 
-ITERATIONS = 20_000
+ITERATIONS = 10_000
 _DRAWN_ITERATIONS = 200
 """For random tables, a few of which have no finite fit and would hold up the rest."""
 _SETTLED, _ROUNDING = 1e-15, 1e-11
@@ -36,7 +36,9 @@ class Holes:
         shape = len(rows.group), len(columns.group)
         return from_cells(rows.holes, columns.holes, np.ones(len(rows.holes)), shape)
 
-    def expected(self, row_totals: Matrix, col_totals: Matrix, iterations: int = ITERATIONS) -> tuple[Matrix, Matrix, Mask]:
+    def expected(
+        self, row_totals: Matrix, col_totals: Matrix, iterations: int = ITERATIONS
+    ) -> tuple[Matrix, Matrix, Mask]:
         """a, b, and whether each table settled, from the other cells' totals: (points, tables).
 
         Refilling the holes with r c / n over and over ends at the same aᵢ bⱼ, but crawls where
@@ -82,7 +84,9 @@ class Holes:
         reached[active[np.diff(rows.group[active], prepend=-1) > 0]] = 1
         while True:
             across = _open_sums(reached, columns, rows, holes.T.tocsr()) > 0.5
-            further = np.maximum(reached, _open_sums(across.astype(float), rows, columns, holes) > 0.5)
+            further = np.maximum(
+                reached, _open_sums(across.astype(float), rows, columns, holes) > 0.5
+            )
             if (further == reached).all():
                 return np.asarray(rows.active & (reached[:, 0] == 0))
             reached = further

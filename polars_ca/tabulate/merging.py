@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-
 from functools import partial
 
 import numpy as np
@@ -17,7 +16,6 @@ from polars_ca.arrays import (
     filled_cells,
     from_cells,
     is_whole,
-    stored_values,
     submatrix,
 )
 from polars_ca.findings import Finding
@@ -58,7 +56,7 @@ class Tally:
         """Of each cell's lines, summed."""
         if self.sample is not None and self.sample.squares is not None:
             return self.sample.squares
-        return self.table.counts if self.are_ones else self.table.counts * self.table.counts
+        return self.table.counts if self.are_ones else _squared(self.table.counts)
 
     @property
     def units(self) -> Units:
@@ -86,9 +84,8 @@ class Merged:
 
     def squares(self, cleaned: Table) -> Counts | None:
         """None if no cell has several lines."""
-        counts = self.table.counts
         total = _summed([part.squares for part in self.parts], self.rows, self.cols, self.table)
-        if not stored_values(total - counts * counts).any():
+        if not (total != _squared(self.table.counts)).sum():
             return None
         kept = submatrix(total, *self._kept(cleaned))
         return best_layout(kept) if cleaned.groups is None else kept
@@ -103,7 +100,9 @@ class Merged:
 
     def _kept(self, cleaned: Table) -> tuple[Mask, Mask]:
         rows, cols = (
-            np.isin(np.arange(len(self.table.points(side))), point_places(cleaned, self.table, side))
+            np.isin(
+                np.arange(len(self.table.points(side))), point_places(cleaned, self.table, side)
+            )
             for side in SIDES
         )
         return rows, cols
@@ -155,6 +154,10 @@ def merged(old: Tally, new: Tally, recipe: Recipe) -> Merged:
     table = Table(np.empty((0, 0)), rows, columns, groups)
     counts = _summed([old.table.counts, new.table.counts], row_at, col_at, table)
     return Merged(replace(table, counts=counts), recipe, (old, new), row_at, col_at)
+
+
+def _squared(counts: Counts) -> Counts:
+    return counts**2 if isinstance(counts, np.ndarray) else counts.power(2)
 
 
 def _united(

@@ -16,13 +16,19 @@ QUESTIONS = [f"q{j}" for j in range(10)]
 def survey(n=300, seed=0):
     rng = np.random.default_rng(seed)
     trait = rng.normal(size=n)
-    answers = {q: np.digitize(trait + 2 * rng.normal(size=n), [-1, 1]).astype(str) for q in QUESTIONS}
-    return pl.DataFrame(answers).with_columns(who=pl.int_range(n), age=trait, w=rng.uniform(1, 2, n))
+    answers = {
+        q: np.digitize(trait + 2 * rng.normal(size=n), [-1, 1]).astype(str) for q in QUESTIONS
+    }
+    return pl.DataFrame(answers).with_columns(
+        who=pl.int_range(n), age=trait, w=rng.uniform(1, 2, n)
+    )
 
 
 def spoilt(data, who, questions, answer):
     is_hit = pl.col("who").is_in(who)
-    return data.with_columns(pl.when(is_hit).then(pl.lit(answer)).otherwise(q).alias(q) for q in questions)
+    return data.with_columns(
+        pl.when(is_hit).then(pl.lit(answer)).otherwise(q).alias(q) for q in questions
+    )
 
 
 BROKE_OFF = spoilt(survey(), [7, 200], QUESTIONS[4:], None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import polars as pl
 
@@ -77,8 +76,15 @@ def analysed(
     if sample_of is not None:
         ledger = replace(ledger, reads_batches=False)
     elif obstacle_to_growth(recipe) is None:
-        was_cut = observed is not cleaned.table or observed.counts.shape != tabulated.table.counts.shape
-        ledger = _with_counting(ledger, tabulated, roles, None if was_cut else Tally.of(observed, sample, tabulated.repeats))
+        was_cut = (
+            observed is not cleaned.table or observed.counts.shape != tabulated.table.counts.shape
+        )
+        ledger = _with_counting(
+            ledger,
+            tabulated,
+            roles,
+            None if was_cut else Tally.of(observed, sample, tabulated.repeats),
+        )
     parts = (*cleaned.findings, *found), ordination, table, recipe
     if ignored is None:
         return CA(*parts, _sample=sample, _ledger=ledger)
@@ -96,7 +102,9 @@ def _as_lists(roles: Roles) -> Roles:
     return replace(roles, **lists)
 
 
-def _with_counting(ledger: Ledger, tabulated: Tabulated, roles: Roles, whole: Tally | None) -> Ledger:
+def _with_counting(
+    ledger: Ledger, tabulated: Tabulated, roles: Roles, whole: Tally | None
+) -> Ledger:
     """`whole` is the fit's own table, if that is all that was counted."""
     chosen = {
         SIDES[0]: (roles.supplementary_rows, roles.subset_rows),

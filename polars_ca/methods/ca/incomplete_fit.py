@@ -37,7 +37,11 @@ class IncompleteCA(CA):
         summary, table = super().summary(effective_n=effective_n), self._observed
         holes, which = holes_in(table, self._ignored), self._ordination.fitted_groups
         rows, cols = holes.rows.holes, holes.columns.holes
-        lost = np.bincount(table.rows.group[rows], table.rows.active[rows] & table.columns.active[cols], table.n_groups)
+        lost = np.bincount(
+            table.rows.group[rows],
+            table.rows.active[rows] & table.columns.active[cols],
+            table.n_groups,
+        )
         df = summary["df"].to_numpy() - lost[which].astype(np.int64)
         testable = sampling.pearson_applies(table, self._recipe, effective_n, self._sample)[which]
         p_value = np.where(testable & (df > 0), chdtrc(df, summary["chi2"].to_numpy()), np.nan)
@@ -55,7 +59,9 @@ class IncompleteCA(CA):
     def _tests(self, effective_n: float | None, seed: int = 0) -> TableTests:
         sampled = self._observed, self._recipe, self._sample
         filled = self._collected_table().active().counts
-        return tests_of_open_cells(self._ordination, filled, *sampled, self._ignored, effective_n, seed)
+        return tests_of_open_cells(
+            self._ordination, filled, *sampled, self._ignored, effective_n, seed
+        )
 
     def _permuted(self, n: int, seed: int, effective_n: float | None) -> pl.DataFrame:
         return self._drawable("`permutation_test()`", effective_n, seed).simulated(n)

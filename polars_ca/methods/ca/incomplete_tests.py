@@ -43,10 +43,14 @@ def tests_of_open_cells(
     seed: int,
 ) -> TableTests:
     """Of one group."""
-    reasons = [why for on, why in sampling.obstacles(observed, recipe, sample, effective_n) if on[0]]
+    reasons = [
+        why for on, why in sampling.obstacles(observed, recipe, sample, effective_n) if on[0]
+    ]
     if effective_n is None and (sample is not None or sampling.presence_groups(observed)[0]):
         what = "presences" if sample is None else "units, or of lines that may be amounts,"
-        reasons.append(f"a table of {what} has no test with ignored cells; {sampling.GIVE_EFFECTIVE_N}")
+        reasons.append(
+            f"a table of {what} has no test with ignored cells; {sampling.GIVE_EFFECTIVE_N}"
+        )
     total = observed.active().counts.sum()
     words = "taking the cells that are not ignored as counts of independent records"
     if effective_n is not None:
@@ -55,7 +59,11 @@ def tests_of_open_cells(
     tests = OfOpenCells(ordination, filled, words, seed, observed, ignored, worth)
     if tests.df(0) == 0:
         reasons.append("the ignored cells leave no degree of freedom; ignore fewer")
-    return _UntestedOpenCells(ordination, filled, reasons[0], seed, tests.n_ignored) if reasons else tests
+    return (
+        _UntestedOpenCells(ordination, filled, reasons[0], seed, tests.n_ignored)
+        if reasons
+        else tests
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +106,12 @@ class OfOpenCells(TableTests):
                 "its counts are too small for χ², and it is too large to simulate; pool rare labels"
             )
         rng = self._rng
-        p_value = sequential_p(chi2, lambda size: self._by_chance(size, rng), _PASSES * r.size * c.size)
-        return Verdict("Simulated χ²", chi2, p_value, self.words, f"χ² = {chi2:,.1f} against simulated tables")
+        p_value = sequential_p(
+            chi2, lambda size: self._by_chance(size, rng), _PASSES * r.size * c.size
+        )
+        return Verdict(
+            "Simulated χ²", chi2, p_value, self.words, f"χ² = {chi2:,.1f} against simulated tables"
+        )
 
     def dimension(self, k: int) -> tuple[float, float]:
         """Cells that were filled under independence cut a real first axis into several."""

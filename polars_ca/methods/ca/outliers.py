@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,13 +18,15 @@ from polars_ca.results.ordination import Ordination
 from polars_ca.tabulate.cleaning import without_empty_points
 
 
-def set_outliers_aside(table: Table, ordinate: Callable[[Table], Ordination]) -> tuple[Table, Ordination, list[Finding]]:
+def set_outliers_aside(
+    table: Table, ordinate: Callable[[Table], Ordination]
+) -> tuple[Table, Ordination, list[Finding]]:
     """Each group goes on until it has no outlier, or its next round would move too much."""
     whole, findings = _active_totals(table), []
     ordination, is_open = ordinate(table), np.ones(table.n_groups, bool)
     with progress("Setting outliers aside", "rounds") as advance:
         for round_ in range(1, MOVING_ROUNDS + 1):
-            marks = [outlying(ordination, side).any(axis=1) for side in SIDES]
+            marks = [np.asarray(outlying(ordination, side).any(axis=1)) for side in SIDES]
             if not any(marked.any() for marked in marks):
                 break
             is_open &= _can_spare(_moved(table, marks), whole)

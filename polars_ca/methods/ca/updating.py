@@ -45,7 +45,9 @@ def updated(fit: CA, data: Any) -> CA:
         columns = {name_of(column): column for column in (*recipe.col, *batch.recipe.col)}
         recipe = replace(recipe, col=tuple(columns.values()))
         findings = findings + absent(fit._ordination, batch.table, "column")
-    old = ledger.counted or Tally(fit._as_observed(), fit._sample, ledger.are_ones, ledger.has_zeros)
+    old = ledger.counted or Tally(
+        fit._as_observed(), fit._sample, ledger.are_ones, ledger.has_zeros
+    )
     sample = None if batch.sample_of is None else batch.sample_of(batch.table)
     both = merged(old, Tally.of(batch.table, sample, batch.repeats), recipe)
     if ledger.roles is None:

@@ -45,15 +45,21 @@ class Outlying:
         """`{}` in the message stands for them all. Only the first finding warns."""
         records = tuple(Points.of(answers.keys.filter(self.records)).labels)
         levels = tuple(answers.categories.names.filter(self.levels))
-        named = f"{counted(len(records), 'record')} ({', '.join(answers.keys.columns)}: {first_few(records)})"
+        key = ", ".join(answers.keys.columns)
+        named = f"{counted(len(records), 'record')} ({key}: {first_few(records)})"
         named += f" with the rare answers {first_few(levels)}" if levels else ""
         found = Finding(kind, message.replace("{}", named), "row", records)
-        return [found, *([replace(found, side="column", labels=levels, warns=False)] * bool(levels))]
+        return [
+            found,
+            *([replace(found, side="column", labels=levels, warns=False)] * bool(levels)),
+        ]
 
     def warning(self, answers: Answers, remedy: str) -> list[Finding]:
         dims = " and ".join(str(dim + 1) for dim in self.dims)
         what = f"dimension{'s' * (len(self.dims) > 1)} {dims}"
-        message = f"Most of {what} comes from {{}}. The map shows that rather than the survey. {remedy}"
+        message = (
+            f"Most of {what} comes from {{}}. The map shows that rather than the survey. {remedy}"
+        )
         return self.findings(answers, "outlier", message)
 
 
@@ -105,18 +111,27 @@ class Trimmed:
     def code_maps(self) -> list[Indices]:
         """For each variable, its old codes as new ones. A lost category is left out."""
         parts = np.split(self.kept_levels, np.cumsum(self.everyone.sizes)[:-1])
-        return [np.where([*kept, False], np.cumsum([*kept, False]) - 1, kept.sum()) for kept in parts]
+        return [
+            np.where([*kept, False], np.cumsum([*kept, False]) - 1, kept.sum()) for kept in parts
+        ]
 
     def recoded(self) -> Answers:
         """Everyone, in the categories that are left."""
         answers = self.everyone
-        codes = [narrow(new, new.max()).take(old) for new, old in zip(self.code_maps(), answers.codes, strict=True)]
-        return replace(answers, categories=answers.categories.take(self.kept_levels), codes=np.stack(codes))
+        codes = [
+            narrow(new, new.max()).take(old)
+            for new, old in zip(self.code_maps(), answers.codes, strict=True)
+        ]
+        return replace(
+            answers, categories=answers.categories.take(self.kept_levels), codes=np.stack(codes)
+        )
 
     def active(self) -> Answers:
         answers, stays = self.recoded(), ~self.moved
         weights = None if answers.weights is None else answers.weights[stays]
-        return Answers(answers.categories, answers.codes[:, stays], weights, answers.keys.filter(stays))
+        return Answers(
+            answers.categories, answers.codes[:, stays], weights, answers.keys.filter(stays)
+        )
 
     def levels(self, book: pl.DataFrame) -> pl.DataFrame:
         """A codebook's `levels` for `recoded`."""
@@ -132,7 +147,9 @@ class Trimmed:
         weights, kept = answers.record_weights, self.kept_levels
         sizes = np.bincount(answers.variable, kept)
         varied = np.bincount(answers.variable, kept & answers.categories.active) > 1
-        return bool(weights @ self.moved <= MOVED_MASS * weights.sum() and sizes.all() and varied.sum() > 1)
+        return bool(
+            weights @ self.moved <= MOVED_MASS * weights.sum() and sizes.all() and varied.sum() > 1
+        )
 
 
 def set_outliers_aside(
@@ -149,7 +166,10 @@ def set_outliers_aside(
             if not (further := Trimmed(answers, moved)).can_spare():
                 break
             share = np.average(moved, weights=answers.record_weights)
-            message = f"Made {{}} supplementary in round {round_}. That sets {share:.1%} of the mass aside in all."
+            message = (
+                f"Made {{}} supplementary in round {round_}. That sets {share:.1%} of the mass "
+                "aside in all."
+            )
             listed = found.findings(active, "moved_outlier", message)
             findings += [replace(finding, warns=False) for finding in listed]
             trimmed, active = further, further.active()

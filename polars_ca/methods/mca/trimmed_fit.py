@@ -82,6 +82,8 @@ class TrimmedMCA(MCA):
         return Cloud(
             replace(Points.of(keys, are_categories=True), role=role),
             np.append(fitted.mass, share / everyone.n_active),
-            np.vstack([fitted.standard, divided_or_zero(means, self._ordination.kept_values**power)]),
+            np.vstack(
+                [fitted.standard, divided_or_zero(means, self._ordination.kept_values**power)]
+            ),
             np.append(fitted.squared_distance, np.full(len(share), np.nan)),
         )

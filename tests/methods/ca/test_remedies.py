@@ -9,6 +9,8 @@ from scipy.sparse import random_array
 
 import polars_ca
 from polars_ca import CAError, CAWarning
+from polars_ca.cli import main
+from tests.stored.kinds import BROKEN_OFF
 from tests.tables import (
     assert_close,
     assert_near,
@@ -73,7 +75,10 @@ def test_honolulu_leaves_the_planes_in_one_round():
 
     planes = flights(["tailnum"]).drop_nulls("tailnum")
     with quietly():
-        plain, fit = (planes.ca.fit("tailnum", "dest", n_dims=2, outliers=o) for o in ("warn", "supplementary"))
+        plain, fit = (
+            planes.ca.fit("tailnum", "dest", n_dims=2, outliers=o)
+            for o in ("warn", "supplementary")
+        )
     assert plain.contributions().filter(label="HNL")["dim_1"].item() > 0.97
     assert moved(fit) == ["HNL"]
     assert fit.contributions(side="column")["dim_1"].max() < 0.5
@@ -112,11 +117,15 @@ def test_the_test_is_that_of_quasi_independence():
     model = sm.GLM(table[i, j], design, sm.families.Poisson()).fit(tol=1e-13)
     fit = polars_ca.fit_matrix(table, ignore_cells="diagonal")
     summary, verdict, dims = fit.summary(), fit.test(), fit.dimension_test()
-    assert (summary["chi2"][0], summary["df"][0]) == pytest.approx((model.pearson_chi2, model.df_resid))
+    assert (summary["chi2"][0], summary["df"][0]) == pytest.approx(
+        (model.pearson_chi2, model.df_resid)
+    )
     assert verdict["p_value"][0] == pytest.approx(summary["p_value"][0])
     assert dims["p_value"].to_list() == [verdict["p_value"][0], *[None] * (dims.height - 1)]
     assert dims["df"][0] == 19
-    assert fit.permutation_test(1999)["p_value"][0] == pytest.approx(verdict["p_value"][0], abs=0.04)
+    assert fit.permutation_test(1999)["p_value"][0] == pytest.approx(
+        verdict["p_value"][0], abs=0.04
+    )
 
 
 def test_what_an_ignored_cell_holds_changes_nothing():
@@ -138,7 +147,10 @@ def test_each_group_ignores_its_own_diagonal():
         return long(table).with_columns(pl.col("row", "col").str.slice(1))
 
     data = pl.concat([moves(SQUARE).with_columns(g=1), moves(SQUARE[:4, :5]).with_columns(g=2)])
-    fit, alone = fit_long(data, by="g", ignore_cells="diagonal"), fit_long(moves(SQUARE[:4, :5]), ignore_cells="diagonal")
+    fit, alone = (
+        fit_long(data, by="g", ignore_cells="diagonal"),
+        fit_long(moves(SQUARE[:4, :5]), ignore_cells="diagonal"),
+    )
     assert_same_fit(fit.group(2), alone)
     assert fit.summary()["df"].to_list() == [19, 8]
     assert_close(fit.test().filter(g=2).drop("g"), alone.test())
@@ -187,3 +199,29 @@ def test_remedies_need_the_rows_and_shared_labels():
     for remedy in ({"outliers": "supplementary"}, {"ignore_cells": [("r000", "c000")]}):
         with pytest.raises(CAError, match="collect_rows"):
             fit_long(SQUARE, collect_rows=False, **remedy)
+
+
+def test_the_command_line_offers_both_remedies(tmp_path, capsys):
+    def diagnostics(data, *words):
+        data.write_csv(tmp_path / "data.csv")
+        assert (
+            main([words[0], str(tmp_path / "data.csv"), *words[1:], "--print", "diagnostics"]) == 0
+        )
+        return pl.read_csv(io.StringIO(capsys.readouterr().out), infer_schema=False)[
+            "label"
+        ].to_list()
+
+    fit = ["fit", "--row", "row", "--col", "col", "--count", "n"]
+    moves = long(SQUARE[:4, :4]).with_columns(pl.col("row", "col").str.slice(3))
+    assert diagnostics(moves, *fit, "--ignore-diagonal") == [f"{k} × {k}" for k in range(4)]
+    assert diagnostics(moves, *fit, "--ignore-cell", "1", "2", "--ignore-cell", "0", "0") == [
+        "0 × 0",
+        "1 × 2",
+    ]
+    assert diagnostics(long(with_outliers(1)), *fit, "--outliers", "supplementary") == [
+        "r012",
+        "c008",
+    ]
+    assert "B: (missing)" in diagnostics(
+        BROKEN_OFF["A", "B", "C"], "mca", "--outliers", "supplementary"
+    )

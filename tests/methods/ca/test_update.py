@@ -79,11 +79,15 @@ def test_counts_that_were_dropped_come_back():
     def cells(*records):
         return pl.DataFrame(list(records), ["row", "col", "n", "wave"], orient="row")
 
-    old = pl.concat([CELLS.with_columns(wave=pl.lit(1, pl.Int64)), cells(("x", "y", 4, 1), ("a", "b", 3, 2))])
+    old = pl.concat(
+        [CELLS.with_columns(wave=pl.lit(1, pl.Int64)), cells(("x", "y", 4, 1), ("a", "b", 3, 2))]
+    )
     new = cells(("r000", "y", 2, 1), ("a", "c", 1, 2), ("d", "b", 1, 2), ("d", "c", 5, 2))
     with quietly():
         fit = reloaded(fit_long(old, by="wave", supplementary_rows="x"))
-        assert_same(fit.update(new), fit_long(pl.concat([old, new]), by="wave", supplementary_rows="x"))
+        assert_same(
+            fit.update(new), fit_long(pl.concat([old, new]), by="wave", supplementary_rows="x")
+        )
 
 
 @pytest.mark.parametrize("rows", [["z", "a", "m"], ["q", "b", "c"]])
