@@ -11,6 +11,7 @@ Sides = Literal["row", "column", "both"]
 RowSide = Literal["row"]
 """For fits that can place new rows only."""
 Nulls = Literal["drop", "label", "raise"]
+Outliers = Literal["warn", "supplementary"]
 Aggregate = Literal["sum", "mean"]
 Margins = Literal["auto", "keep"]
 Scaling = Literal[

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 Record = TypeVar("Record", bound=type[Any])
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -36,3 +37,10 @@ def stored_form(record: type) -> StoredForm | None:
     """A subclass does not inherit one: it would come back from a file as its parent."""
     form: StoredForm | None = vars(record).get("_stored_form")
     return form
+
+
+@dataclass(frozen=True)
+class Unstored(Generic[Value]):
+    """Something that a fit can do without, and that no file can hold: it comes back as None."""
+
+    value: Value

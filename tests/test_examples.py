@@ -9,6 +9,7 @@ STORIES = {
     "authorship": ["X1 lies nearest to MT1, by Mark Twain", "by Thomas Hobbes", "Squared cosines"],
     "brand_waves": ["Brand D moved most", "more modern than average"],
     "flights": ["Of 336,776 flights", "The fit has no column"],
+    "daily_flights": ["from its January place", "The update added"],
     "survey": ["of 944 records", "of the votes", "The right camp is", "chose Dole"],
     "gradient": ["DCA of 60 'site'", "follow moisture", "no sign of following pH"],
 }

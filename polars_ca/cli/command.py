@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, get_args
 
 from polars_ca.fits.base import Fit
-from polars_ca.options import Margins, Nulls, Scaling
+from polars_ca.options import Margins, Nulls, Outliers, Scaling
 
 FRAMES_OF_EVERY_FIT = (
     "summary",
@@ -94,6 +94,11 @@ def add_table(parser: argparse.ArgumentParser) -> None:
     add("--wide", action="store_true", help="the table is wide, though its row labels repeat")
     add("--nulls", choices=get_args(Nulls), help="records with a blank label (default: drop)")
     add("--margins", choices=get_args(Margins), help="keep: take no row or column for a total")
+
+
+def add_outliers(add: Callable[..., object]) -> None:
+    about = "light points that take an axis for themselves (default: warn)"
+    add("--outliers", choices=get_args(Outliers), help=about)
 
 
 def _dimension_count(text: str) -> int | None:

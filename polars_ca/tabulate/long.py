@@ -31,7 +31,7 @@ from polars_ca.tabulate.batches import rebatched
 from polars_ca.tabulate.checks import RECORDS, VALUE, RecordChecks
 from polars_ca.tabulate.encoding import KeyEncoder
 from polars_ca.tabulate.plan import WEIGHT, Plan, plan_for
-from polars_ca.tabulate.repeats import Repeats
+from polars_ca.tabulate.repeats import LineSums, Repeats
 from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.sums import CellSums
 
@@ -45,6 +45,7 @@ class Tabulated:
     findings: list[Finding]
     sample_of: Callable[[Table], Sample | None] | None = None
     """What the table is a sample of, once it has been cleaned."""
+    repeats: LineSums | None = None
 
 
 def recipe_for(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 import polars as pl
@@ -15,6 +16,15 @@ from polars_ca.tabulate.units import point_places
 
 SQUARES, LEAST = "squares", "least"
 """Columns of lines that an engine has grouped: their sum of squares, and their least value."""
+
+
+class LineSums(Protocol):
+    """What is known of the lines behind a table's cells."""
+
+    @property
+    def has_zeros(self) -> bool: ...
+
+    def squares(self, table: Table, /) -> Counts | None: ...
 
 
 class Repeats:

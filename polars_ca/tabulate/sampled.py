@@ -16,7 +16,7 @@ from polars_ca.model.units import Sample
 from polars_ca.tabulate.checks import VALUE
 from polars_ca.tabulate.long import Tabulated, count_batches, count_records
 from polars_ca.tabulate.plan import Plan, plan_for
-from polars_ca.tabulate.repeats import Repeats
+from polars_ca.tabulate.repeats import LineSums, Repeats
 from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.units import (
     TICKS,
@@ -60,7 +60,7 @@ def count_sample(source: Source, recipe: Recipe) -> Tabulated:
     else:
         batches = _checked(source, plan)
         counted = count_batches(batches, plan, checks, source.n_records, repeats=repeats)
-    return replace(counted, sample_of=partial(_of_lines, recipe, repeats))
+    return replace(counted, sample_of=partial(of_lines, recipe, repeats), repeats=repeats)
 
 
 def check_in_place(source: Source, recipe: Recipe) -> None:
@@ -71,7 +71,7 @@ def check_in_place(source: Source, recipe: Recipe) -> None:
         units_there.check(source, recipe)
 
 
-def _of_lines(recipe: Recipe, repeats: Repeats, table: Table) -> Sample | None:
+def of_lines(recipe: Recipe, repeats: LineSums, table: Table) -> Sample | None:
     squares = repeats.squares(table)
     if recipe.weight is not None:
         squares = table.counts * table.counts if squares is None else squares

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 import polars as pl
-from tests.calibration.case import Case
 
 import polars_ca
+from tests.calibration.case import Case
 
 
 def _shares(rng, shape, planted, spread=0.4):

@@ -33,6 +33,7 @@ SITES = CELLS.with_columns(
 WIDE = CELLS.pivot("col", index="row", values="n")
 MATRIX = np.pad(WIDE.drop("row").to_numpy(), (0, 1))
 LONG = "row", "col", "n"
+BROKEN_OFF = PANEL.with_columns(pl.when(pl.int_range(pl.len()) > 0).then(pl.col("B", "C")))
 
 
 def _cca():
@@ -45,6 +46,11 @@ KINDS = {
     "uncollected": (lambda: CELLS.ca.fit(*LONG, collect_rows=False), CELLS),
     "wide": (lambda: WIDE.ca.fit_table(subset_cols=["c1", "c2", "c5"]), WIDE),
     "matrix": (lambda: polars_ca.fit_matrix(MATRIX), MATRIX),
+    "incomplete": (
+        lambda: CELLS.ca.fit(*LONG, ignore_cells=[("r01", "c1")], outliers="supplementary"),
+        CELLS,
+    ),
+    "trimmed": (lambda: BROKEN_OFF.ca.mca(list("ABC"), outliers="supplementary"), BROKEN_OFF),
     "mca": (
         lambda: PANEL.ca.mca(
             list("ABC"), weight="weight", supplementary=["region", "age"], method="adjusted"

@@ -18,7 +18,7 @@ from tests.tables import assert_close
 pytestmark = pytest.mark.filterwarnings("ignore::polars_ca.CAWarning")
 
 
-METHOD_OF = dict.fromkeys(("grouped", "wide", "matrix"), "ca")
+METHOD_OF = dict.fromkeys(("grouped", "wide", "matrix", "incomplete"), "ca") | {"trimmed": "mca"}
 WITHOUT_ROWS = "summary eigenvalues columns diagnostics"
 
 

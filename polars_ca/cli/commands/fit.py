@@ -13,6 +13,7 @@ from polars_ca.cli.command import (
     SEED,
     Command,
     add_n_dims,
+    add_outliers,
     add_table,
     given,
     permutations_flag,
@@ -31,6 +32,13 @@ def _add_flags(parser: ArgumentParser) -> None:
     add_n_dims(add)
     add("--by", **NAMES, help="one analysis for each group")
     add("--aggregate", choices=get_args(Aggregate), help="of repeated cells (default: sum)")
+    add_outliers(add)
+    cells = parser.add_argument_group("cells that add no inertia").add_mutually_exclusive_group()
+    ignore = partial(cells.add_argument, dest="ignore_cells")
+    ignore(
+        "--ignore-cell", nargs=2, action="append", metavar=("ROW", "COL"), help="may be repeated"
+    )
+    ignore("--ignore-diagonal", action="store_const", const="diagonal", help="same row and column")
     for side, points in (("rows", "rows"), ("cols", "columns")):
         add(f"--supplementary-{side}", **LABELS, help=f"{points} that are mapped but move nothing")
         add(f"--subset-{side}", **LABELS, help=f"analyse these {points}, with the full masses")
@@ -38,7 +46,9 @@ def _add_flags(parser: ArgumentParser) -> None:
 
 def _run(args: Namespace) -> Fit:
     options = given(args, "by aggregate nulls margins subset_rows subset_cols")
-    options |= given(args, "supplementary_rows supplementary_cols") | {"n_dims": args.n_dims}
+    options |= given(args, "supplementary_rows supplementary_cols outliers ignore_cells") | {
+        "n_dims": args.n_dims
+    }
     if is_wide(args):
         table = load_wide(args, groups=args.by or ())
         return fit_table(table.data, table.row, columns=table.columns, **options)

@@ -10,6 +10,7 @@ from polars_ca.cli.command import (
     SCALING,
     Command,
     add_n_dims,
+    add_outliers,
     given,
     section,
 )
@@ -35,6 +36,7 @@ def _add_flags(parser: ArgumentParser) -> None:
         metavar=("VARIABLE", "LABEL"),
         help="leave out a category (subset MCA); may be repeated",
     )
+    add_outliers(add)
     add_n_dims(add)
 
 
@@ -43,7 +45,7 @@ def _run(args: Namespace) -> Fit:
     for variable, label in args.exclude or ():
         exclude.setdefault(variable, []).append(label)
     data, variables = load_answers(args, measures=args.supplementary or (), answers=list(exclude))
-    options = given(args, "id weight method nulls supplementary pool_rare")
+    options = given(args, "id weight method nulls supplementary pool_rare outliers")
     return mca(data, variables, n_dims=args.n_dims, exclude=exclude or None, **options)
 
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from polars_ca.findings import announce
+from polars_ca.methods.ca.assembly import Remedies, analysed
 from polars_ca.methods.ca.fit import CA
+from polars_ca.methods.ca.ignoring import Cells
 from polars_ca.methods.ca.ordination import from_cross_products
 from polars_ca.model.recipe import Column, Recipe
-from polars_ca.model.table import Table
-from polars_ca.model.units import Sample
-from polars_ca.options import Aggregate, Margins, Nulls, check_n_dims
+from polars_ca.options import Aggregate, Margins, Nulls, Outliers, check_n_dims
 from polars_ca.results.diagnostics import suspects
-from polars_ca.results.fitting import ordinate
 from polars_ca.tabulate.arguments import Columns
-from polars_ca.tabulate.cleaning import Labels, Roles, clean
-from polars_ca.tabulate.long import Tabulated, recipe_for
+from polars_ca.tabulate.cleaning import Labels, Roles
+from polars_ca.tabulate.long import recipe_for
 from polars_ca.tabulate.sampled import check_in_place, count_sample
 from polars_ca.tabulate.sources import Source, source_of
 from polars_ca.tabulate.units import design_of
@@ -42,6 +41,8 @@ def fit(
     subset_cols: Labels | None = None,
     collect_rows: bool = True,
     margins: Margins = "auto",
+    outliers: Outliers = "warn",
+    ignore_cells: Cells | None = None,
 ) -> CA:
     """Correspondence analysis of long records.
 
@@ -74,6 +75,11 @@ def fit(
     margins
         `"auto"` drops a row or column that is named like a total and adds up like one, with a
         warning; `"keep"` never does. Records with no `count` hold no margins.
+    outliers
+        `"supplementary"` sets aside each light point that takes an axis for itself, and refits
+        until none is left, or a tenth of the mass is gone. `diagnostics()` lists them.
+    ignore_cells
+        Pairs of labels, or `"diagonal"`: replaced by their expected values, to add no inertia.
 
     Examples
     --------
@@ -82,6 +88,7 @@ def fit(
     [0.0704, 0.0129]
     """
     check_n_dims(n_dims)
+    remedies = Remedies(outliers, ignore_cells)
     source = source_of(data)
     recipe = recipe_for(
         source, row, col, count, by=by, aggregate=aggregate, nulls=nulls, margins=margins
@@ -90,8 +97,9 @@ def fit(
     recipe = replace(recipe, id=ids, weight=weights)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
     if not collect_rows:
+        remedies.refuse_without_rows()
         return _analysed_in_engine(source, recipe, roles, n_dims)
-    return analysed(count_sample(source, recipe), roles, n_dims)
+    return analysed(count_sample(source, recipe), roles, n_dims, remedies=remedies)
 
 
 def fit_table(
@@ -110,6 +118,8 @@ def fit_table(
     subset_rows: Labels | None = None,
     subset_cols: Labels | None = None,
     margins: Margins = "auto",
+    outliers: Outliers = "warn",
+    ignore_cells: Cells | None = None,
 ) -> CA:
     """Correspondence analysis of a wide crosstab, whose order of rows and columns is kept.
 
@@ -122,9 +132,10 @@ def fit_table(
     [0.5, -0.5]
     """
     check_n_dims(n_dims)
+    remedies = Remedies(outliers, ignore_cells)
     counted = count_wide(source_of(data), row, columns, by, aggregate, nulls, margins, id, weight)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
-    return analysed(counted, roles, n_dims)
+    return analysed(counted, roles, n_dims, remedies=remedies)
 
 
 def fit_matrix(
@@ -138,6 +149,8 @@ def fit_matrix(
     subset_rows: Labels | None = None,
     subset_cols: Labels | None = None,
     margins: Margins = "auto",
+    outliers: Outliers = "warn",
+    ignore_cells: Cells | None = None,
 ) -> CA:
     """Correspondence analysis of a NumPy or SciPy sparse matrix. Labels default to 0, 1, 2…
 
@@ -145,23 +158,10 @@ def fit_matrix(
     0.25
     """
     check_n_dims(n_dims)
+    remedies = Remedies(outliers, ignore_cells)
     roles = Roles(supplementary_rows, supplementary_cols, subset_rows, subset_cols)
-    return analysed(count_matrix(matrix, row_labels, col_labels, margins), roles, n_dims)
-
-
-def analysed(
-    tabulated: Tabulated,
-    roles: Roles,
-    n_dims: int | None,
-    sample_of: Callable[[Table], Sample | None] | None = None,
-) -> CA:
-    cleaned, sample_of = clean(tabulated, roles), sample_of or tabulated.sample_of
-    sample = None if sample_of is None else sample_of(cleaned.table)
-    ordination = ordinate(cleaned.table, n_dims)
-    suspect = suspects(ordination, cleaned.table)
-    announce(suspect)
-    return CA(
-        (*cleaned.findings, *suspect), ordination, cleaned.table, cleaned.recipe, _sample=sample
+    return analysed(
+        count_matrix(matrix, row_labels, col_labels, margins), roles, n_dims, remedies=remedies
     )
 
 

@@ -16,7 +16,9 @@ from polars_ca.fits.scoring.tables import TableScorer
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
 from polars_ca.methods.ca import sentences
+from polars_ca.methods.ca.ledger import Ledger
 from polars_ca.methods.ca.resampling import resample_table
+from polars_ca.model.ignored import IgnoredCells
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import RowsLeftBehind, Table, span
@@ -24,18 +26,19 @@ from polars_ca.model.units import Sample, Units
 from polars_ca.options import Scaling, Side, check_whole
 from polars_ca.progress import progress
 from polars_ca.results import bootstrap, choice, inference
-from polars_ca.results.bootstrap import Bootstrap
+from polars_ca.results.bootstrap import Bootstrap, Replicates
 from polars_ca.results.table_tests import TableTests
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
+from polars_ca.tabulate.merging import Tally
 
 if TYPE_CHECKING:
     from polars_ca.methods.ca.plots import CAPlots
     from polars_ca.report.blocks import Outline
 
 
-@stored_as("CA", "findings ordination table recipe sample")
+@stored_as("CA", "findings ordination table recipe sample ledger")
 @dataclass(frozen=True, eq=False, repr=False)
 class CA(TableFit):
     """A correspondence analysis, as `fit`, `fit_table` and `fit_matrix` return it.
@@ -49,8 +52,19 @@ class CA(TableFit):
     """
 
     _sample: Sample | None = field(default=None, kw_only=True)
+    _ledger: Ledger | None = field(default=None, kw_only=True)
 
-    _stored_records = (*Fit._stored_records, Table, RowsLeftBehind, Recipe, Sample, Units)
+    _stored_records = (
+        *Fit._stored_records,
+        Table,
+        RowsLeftBehind,
+        Recipe,
+        Sample,
+        Units,
+        Ledger,
+        Tally,
+        IgnoredCells,
+    )
 
     @property
     def plot(self) -> CAPlots:
@@ -99,6 +113,19 @@ class CA(TableFit):
         ['education', 'readership', 'n', 'dim_1', 'dim_2']
         """
         return self._scorer(side, scaling).augment(data, by, prefix)
+
+    def update(self, data: Any) -> CA:
+        """The fit of the old records and these together, new labels included, by the same options.
+
+        Only `data` is read. Flips and turns are not kept: `fit.update(data).align(fit)` restores
+        them. A fit of means, of `id`s, of a matrix or with `collect_rows=False` refuses.
+
+        >>> fit.update(readership).summary()["n"].item()
+        624.0
+        """
+        from polars_ca.methods.ca.updating import updated
+
+        return updated(self, data)
 
     def _scorer(self, side: Side, scaling: Scaling) -> TableScorer:
         if side == "column":
@@ -152,9 +179,7 @@ class CA(TableFit):
         check_whole("seed", seed, 0)
         self._require_sample("`permutation_test()`", effective_n, takes_units=False)
         inference.check_resampling("`permutation_test()`", self._ordination)
-        return self._for_each_group(
-            lambda fit: inference.permutation_test(fit._ordination, n, seed, effective_n)
-        )
+        return self._for_each_group(lambda fit: fit._permuted(n, seed, effective_n))
 
     def bootstrap(
         self, n: int = 999, seed: int = 0, *, effective_n: float | None = None
@@ -174,10 +199,7 @@ class CA(TableFit):
         parts = {}
         with progress("Bootstrapping", "groups", len(whole.fitted_groups)) as advance:
             for group in np.flatnonzero(whole.ranks).tolist():
-                one = self._group_at(group)
-                parts[group] = resample_table(
-                    one._tests(effective_n), one._collected_table(), one._sample, n, seed
-                )
+                parts[group] = self._group_at(group)._resampled(n, seed, effective_n)
                 advance(1)
         return Bootstrap(parts, whole.groups)
 
@@ -208,6 +230,17 @@ class CA(TableFit):
 
         write_report(lambda: self._outline(effective_n), path, title)
 
+    def _permuted(self, n: int, seed: int, effective_n: float | None) -> pl.DataFrame:
+        return inference.permutation_test(self._ordination, n, seed, effective_n)
+
+    def _resampled(self, n: int, seed: int, effective_n: float | None) -> Replicates:
+        table = self._collected_table()
+        return resample_table(self._tests(effective_n), table, self._sample, n, seed)
+
+    def _as_observed(self) -> Table:
+        """The table before any cell was replaced."""
+        return self._collected_table()
+
     def _sampled(self) -> Sample | None:
         return self._sample
 
@@ -215,7 +248,7 @@ class CA(TableFit):
         table, sample = self._collected_table(), self._sample
         if sample is not None and table.groups is not None:
             sample = sample.within(span(table.rows.group, index), span(table.columns.group, index))
-        return replace(super()._group_at(index), _sample=sample)
+        return replace(super()._group_at(index), _sample=sample, _ledger=None)
 
     def _tests(self, effective_n: float | None, seed: int = 0) -> TableTests:
         table = self._collected_table()
@@ -236,7 +269,7 @@ class CA(TableFit):
         self, what: str, effective_n: float | None, *, takes_units: bool = True
     ) -> None:
         """Refuse a table that has no test, and warn of one whose sample is in doubt."""
-        table, sample = self._collected_table(), self._sample
+        table, sample = self._as_observed(), self._sample
         choice.require_sample(what, table, self._recipe, sample, effective_n, takes_units)
 
     def _outline(self, effective_n: float | None = None) -> Outline:

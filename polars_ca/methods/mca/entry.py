@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from polars_ca.errors import CAError
 from polars_ca.findings import announce
 from polars_ca.methods.mca.algebra import MCAMethod, MCANulls
+from polars_ca.methods.mca.assembly import analysed
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.methods.mca.inputs import expecting_gaps, with_gaps
 from polars_ca.methods.mca.ordination import fit_survey
 from polars_ca.model.answers import Codebook
 from polars_ca.model.recipe import Column, name_of
-from polars_ca.options import Nulls, check_n_dims, check_option
+from polars_ca.options import Nulls, Outliers, check_n_dims, check_option
 from polars_ca.tabulate.arguments import (
     Columns,
     active_variables,
@@ -39,6 +41,7 @@ def mca(
     supplementary: Columns = (),
     exclude: Mapping[str, Any] | None = None,
     pool_rare: float | None = None,
+    outliers: Outliers = "warn",
 ) -> MCA:
     """Multiple correspondence analysis of records with several categorical variables.
 
@@ -61,6 +64,9 @@ def mca(
         Levels to leave out by subset MCA, such as `{"q1": ["don't know"]}`.
     pool_rare
         Pool each variable's levels that hold less than this share of the records, as `(rare)`.
+    outliers
+        `"supplementary"` sets aside the few records, and their rare levels, that take an axis for
+        themselves, and refits until none is left, or a tenth of the weight is gone.
 
     Examples
     --------
@@ -69,6 +75,7 @@ def mca(
     ('drink', 'coffee')
     """
     check_n_dims(n_dims)
+    check_option("outliers", outliers, Outliers)
     check_option("method", method, MCAMethod)
     check_option("nulls", nulls, MCANulls)
     impute = nulls == "impute"
@@ -96,9 +103,9 @@ def mca(
     announce(read.findings)
     read = with_gaps(read, len(active)) if impute else read
     answers, levels, changes = categorize(read, len(active), exclude, pool_rare)
-    ordination, survey, suspect = fit_survey(answers, read.extras, method, n_dims, impute=impute)
-    announce([*changes, *suspect])
+    announce(changes)
     codebook = Codebook(
         active, weights, ids, reading, expecting_gaps(levels, answers) if impute else levels
     )
-    return MCA((*read.findings, *changes, *suspect), ordination, survey, answers, codebook)
+    solve = partial(fit_survey, method=method, n_dims=n_dims, impute=impute)
+    return analysed(answers, read.extras, codebook, [*read.findings, *changes], solve, outliers)

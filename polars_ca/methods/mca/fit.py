@@ -24,7 +24,7 @@ from polars_ca.options import RowSide, Scaling, Sides, check_option
 from polars_ca.results import bootstrap, inference, point_frames, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
-from polars_ca.results.ordination import Ordination
+from polars_ca.results.ordination import Cloud, Ordination
 from polars_ca.results.summary import sizes
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
@@ -159,11 +159,14 @@ class MCA(UnconstrainedFit):
 
         def place(source: Source, codebook: Codebook, _: object, is_fitted: bool | None) -> Placed:
             new, findings = recode(source, codebook, self._answers)
-            active = same_records(new, self._answers) if is_fitted is None else is_fitted
-            cloud = record_cloud(self._ordination, self._survey, new, active=active)
+            cloud = self._records_of(new, is_fitted)
             return point_frames.one_side(self._ordination, cloud, "row", scaling), findings
 
         return RecordScorer(self._codebook, self._answers.keys, place)
+
+    def _records_of(self, answers: Answers, is_fitted: bool | None) -> Cloud:
+        active = same_records(answers, self._answers) if is_fitted is None else is_fitted
+        return record_cloud(self._ordination, self._survey, answers, active=active)
 
     def bootstrap(
         self, n: int = 999, seed: int = 0, *, effective_n: float | None = None
@@ -188,7 +191,9 @@ class MCA(UnconstrainedFit):
         """
         sampling.check_effective_n(effective_n)
         tests = SurveyTests(self._answers, self._units, effective_n, 0)
-        return sentences.describe(self._ordination, self._survey, tests)
+        outliers = [(f.kind, f.message) for f in self._findings if f.kind == "outlier" and f.warns]
+        reading = sentences.describe(self._ordination, self._survey, tests)
+        return pl.concat([reading, pl.DataFrame(outliers, reading.schema, orient="row")])
 
     @cached_property
     def _units(self) -> RecordUnits:
