@@ -64,7 +64,7 @@ def _run(args: Namespace) -> None:
         fit = args.command.run(args)
         # The reader has no fit to keep its warnings in, and a report outlives the terminal.
         own = {finding.message for finding in fit._findings}
-        reading = [Finding("reading", message) for message in heard if message not in own]
+        reading = [Finding("file_reading", message) for message in heard if message not in own]
         write_outputs(replace(fit, _findings=(*reading, *fit._findings)), args)
 
 

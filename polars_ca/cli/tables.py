@@ -69,7 +69,10 @@ def is_wide(args: Namespace) -> bool:
 
 
 def long_options(
-    args: Namespace, groups: Sequence[str], measures: Sequence[str] = ()
+    args: Namespace,
+    groups: Sequence[str],
+    measures: Sequence[str] = (),
+    weights: Sequence[str] = (),
 ) -> ReadOptions:
     if not (args.row and args.col):
         raise CAError("A long table needs both --row and --col.")
@@ -77,7 +80,7 @@ def long_options(
         raise CAError(
             "--wide and --columns are for a wide table, --col and --count for a long one."
         )
-    keys, counts = [*groups, *args.row, *args.col], [args.count] if args.count else []
+    keys, counts = [*groups, *args.row, *args.col], [*one_or_many(args.count), *weights]
     columns = [*keys, *counts, *measures]
     return read_options(args, keys, counts, columns=columns, measures=measures)
 
@@ -126,15 +129,22 @@ def _yes_or_no(data: pl.LazyFrame, name: str) -> dict[str, pl.Expr]:
     }
 
 
-def load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str] = ()) -> Wide:
-    options = read_options(
-        args, [*groups, *(args.row or ())], args.columns or (), measures=measures
-    )
+def load_wide(
+    args: Namespace,
+    groups: Sequence[str],
+    measures: Sequence[str] = (),
+    ids: Sequence[str] = (),
+    weights: Sequence[str] = (),
+) -> Wide:
+    # A blank weight is unknown, where a blank count is zero.
+    measures = [*measures, *weights]
+    labels, numbers = [*groups, *ids, *(args.row or ())], [*(args.columns or ()), *weights]
+    options = read_options(args, labels, numbers, measures=measures)
     if args.row and args.columns:
-        options = replace(options, columns=[*groups, *args.row, *args.columns, *measures])
+        options = replace(options, columns=[*labels, *args.columns, *measures])
     data = scan(args.file, replace(options, blanks=args.blanks or "zero"))
     schema = data.collect_schema()
-    taken = {*groups, *measures, *(args.row or ()), *(args.columns or ())}
+    taken = {*labels, *numbers, *measures}
     free = [name for name in schema if name not in taken]
     texts = [name for name in free if not _holds_counts(schema[name], name, args)]
     index = [name for name in schema.names()[:1] if name in free and _numbers_the_rows(data)]
@@ -148,7 +158,7 @@ def load_wide(args: Namespace, groups: Sequence[str], measures: Sequence[str] = 
             f"are {first_few(schema.names())}, of which {len(columns)} can be used.",
             _LONG_FLAGS,
         )
-    if not args.wide:
+    if not (args.wide or ids or weights):
         _check_labels_differ(data, [*groups, *row], bool(args.merge_case))
     if not args.columns:
         _leave_out(data, [name for name in others if name not in {*row, *(args.labels or ())}])
