@@ -7,6 +7,7 @@ from polars_ca.fits.characterizing import characterize
 from polars_ca.loading import load
 from polars_ca.methods.ca.entry import fit, fit_matrix, fit_table
 from polars_ca.methods.ca.fit import CA
+from polars_ca.methods.ca.grid import fit_grid
 from polars_ca.methods.cca.entry import cca
 from polars_ca.methods.cca.fit import CCA
 from polars_ca.methods.cca.residual_fit import ResidualCA
@@ -37,6 +38,7 @@ __all__ = [
     "discriminant",
     "famd",
     "fit",
+    "fit_grid",
     "fit_matrix",
     "fit_table",
     "load",

@@ -10,6 +10,7 @@ import polars as pl
 
 from polars_ca.fits.characterizing import characterize
 from polars_ca.methods.ca.entry import fit, fit_table
+from polars_ca.methods.ca.grid import fit_grid
 from polars_ca.methods.cca.entry import cca
 from polars_ca.methods.dca.entry import dca
 from polars_ca.methods.discriminant.entry import discriminant
@@ -40,6 +41,7 @@ class CANamespace:
 
     fit = _method(fit)
     fit_table = _method(fit_table)
+    fit_grid = _method(fit_grid)
     mca = _method(mca)
     discriminant = _method(discriminant)
     cca = _method(cca)

@@ -7,6 +7,7 @@ import pytest
 
 STORIES = {
     "authorship": ["X1 lies nearest to MT1, by Mark Twain", "by Thomas Hobbes", "Squared cosines"],
+    "brand_survey": ["unlikely to be chance", "nearest to the ideal is Citrus"],
     "brand_waves": ["Brand D moved most", "more modern than average"],
     "flights": ["Of 336,776 flights", "The fit has no column"],
     "daily_flights": ["from its January place", "The update added"],

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 import polars as pl
 
+from polars_ca.model.grid import Grid
 from polars_ca.options import Aggregate, Margins, Nulls
 from polars_ca.stored import stored_as
 
@@ -16,7 +17,7 @@ Column: TypeAlias = str | pl.Expr
 @stored_as(
     "Recipe",
     "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols"
-    " margins chose_columns id weight",
+    " margins chose_columns id weight grid",
 )
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -28,7 +29,7 @@ class Recipe:
     nulls: Nulls = "drop"
     pick_any: bool = False
     """Whether a key was a list, so that one record filled several cells."""
-    layout: Literal["long", "wide", "matrix"] = "long"
+    layout: Literal["long", "wide", "matrix", "grid"] = "long"
     matrix_rows: pl.DataFrame | None = None
     matrix_cols: pl.DataFrame | None = None
     """A matrix's labels before anything was dropped: new matrices are matched by position."""
@@ -39,6 +40,8 @@ class Recipe:
     """Names the unit that was sampled. New data needs none."""
     weight: Column | None = None
     """A sampling weight, which multiplies the counts."""
+    grid: Grid | None = None
+    """Where the ticks are. `row` is then its row key, followed by the columns of its waves."""
 
 
 def name_of(column: Column) -> str:

@@ -15,6 +15,7 @@ from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import Side
 from polars_ca.tabulate import foreign
+from polars_ca.tabulate.grids.counting import count_grid
 from polars_ca.tabulate.long import Tabulated, count_records
 from polars_ca.tabulate.matrix import count_matrix, header_of, labels_as_keys
 from polars_ca.tabulate.sources import Source, collected, source_of
@@ -26,6 +27,8 @@ def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
     if recipe.layout == "matrix":
         return _like_matrix(recipe, data, side)
     source = source_of(data)
+    if recipe.layout == "grid":
+        return count_grid(source, recipe, is_new=True).tabulated
     if recipe.layout == "wide":
         columns = _counted_columns(recipe, source)
         ids = [column for column in recipe.id if name_of(column) in source.names]

@@ -21,6 +21,7 @@ SCALED = {
     "small": "simple.small",
     "groups": "simple.groups",
     "survey": "surveys.survey",
+    "grid": "grids.main",
     "bootstrap": "surveys.bootstrap",
     "ordination": "ordination.main",
     "command": "simple.command",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from tests.grids import SURVEY
 from tests.stored.kinds import CELLS, LONG, PANEL, SITES
 
 
@@ -22,6 +23,8 @@ class Kind:
     transform_gives: str | None = "rows"
     """The frame that `transform` makes of the fitted data; None if the kind has no `transform`."""
     has_scalings: bool = True
+    refused: str = ""
+    """The frames that its class has, but that this kind of data cannot give."""
 
 
 EVERY = "summary eigenvalues coordinates tidy rows columns neighbors diagnostics describe test"
@@ -32,6 +35,7 @@ SIMPLE = f"{CLUSTERED} {CROSSED} dimension_test permutation_test"
 DIMENSION_CHARTS = "scree contributions cos2"
 SIMPLE_CHARTS = f"{DIMENSION_CHARTS} map biplot angle projection moon residuals profiles dendrogram"
 
+GRID = "Q5_(?P<row>.+)_(?P<col>.+)"
 LONG_FLAGS = "--row row --col col --count n"
 CCA_FLAGS = f"{LONG_FLAGS} --constraints depth soil --condition slope"
 ANSWERS = PANEL.select("A", "B", "C", "region", "age", "weight").with_row_index("who")
@@ -50,6 +54,15 @@ KINDS = {
         SIMPLE,
         SIMPLE_CHARTS,
         {"angle": ("r01", "c1"), "projection": ("r01",)},
+    ),
+    "grid": Kind(
+        SURVEY,
+        lambda data: data.ca.fit_grid(pattern=GRID, weight="weight"),
+        f"grid --pattern {GRID} --weight weight",
+        SIMPLE.replace(" permutation_test", ""),
+        SIMPLE_CHARTS,
+        {"angle": ("b0", "w1"), "projection": ("b0",)},
+        refused="permutation_test",
     ),
     "mca": Kind(
         ANSWERS,

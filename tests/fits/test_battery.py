@@ -58,7 +58,7 @@ def test_every_frame_and_chart_is_listed(name):
         and signature.return_annotation in ("pl.DataFrame", pl.DataFrame)
         and all(p.default is not p.empty for p in list(signature.parameters.values())[1:])
     }
-    assert offered == set(kind.frames.split())
+    assert offered == {*kind.frames.split(), *kind.refused.split()}
     assert {chart for chart in dir(type(fit.plot)) if chart[0] != "_"} == set(kind.charts.split())
     assert hasattr(fit, "transform") == (kind.transform_gives is not None)
 
@@ -128,6 +128,7 @@ def test_frames_are_finite_and_have_the_glossarys_columns(name):
     for method, frame in frames(name).items():
         assert all(column.is_finite().all() for column in frame.select(cs.float())), method
         own = set(frame.select(~cs.matches(r"^dim_\d+$")).columns) - set(KINDS[name].data.columns)
+        own -= set(re.findall(r"\?P<(\w+)>", KINDS[name].command))  # a grid's keys
         # The columns of `table()` are the user's labels.
         assert method == "table" or own <= glossary(), method
         assert frame.height or method == "diagnostics"

@@ -12,6 +12,7 @@ import polars as pl
 
 import polars_ca
 from polars_ca.files.archive import VERSION
+from tests.grids import PATTERN, SURVEY
 from tests.oracles import r_case
 from tests.tables import quietly
 
@@ -51,6 +52,7 @@ KINDS = {
         CELLS,
     ),
     "trimmed": (lambda: BROKEN_OFF.ca.mca(list("ABC"), outliers="supplementary"), BROKEN_OFF),
+    "grid": (lambda: SURVEY.ca.fit_grid(pattern=PATTERN, weight="weight", wave="year"), SURVEY),
     "mca": (
         lambda: PANEL.ca.mca(
             list("ABC"), weight="weight", supplementary=["region", "age"], method="adjusted"

@@ -7,12 +7,13 @@ from polars_ca.cli.commands import (
     discriminant,
     famd,
     fit,
+    grid,
     mca,
     relate,
     score,
 )
 
 COMMANDS = {
-    module.COMMAND.name: module.COMMAND for module in (fit, mca, famd, discriminant, cca, dca)
+    module.COMMAND.name: module.COMMAND for module in (fit, grid, mca, famd, discriminant, cca, dca)
 }
 FRAME_COMMANDS = {module.COMMAND.name: module.COMMAND for module in (score, characterize, relate)}

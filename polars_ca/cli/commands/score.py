@@ -9,6 +9,7 @@ import polars as pl
 
 from polars_ca.cli.command import NAMES, SCALING, given, section
 from polars_ca.cli.frame_command import FrameCommand
+from polars_ca.cli.grids import load_like
 from polars_ca.cli.tables import read_options
 from polars_ca.errors import CAError, NoRecordsError
 from polars_ca.files.reading.entry import cells_of, typed
@@ -16,6 +17,7 @@ from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.spelling import name_key
 from polars_ca.fits.scoring.lines import Inputs
 from polars_ca.loading import load
+from polars_ca.methods.ca.fit import CA
 from polars_ca.model.recipe import name_of
 
 
@@ -46,7 +48,10 @@ def _scores(args: Namespace) -> pl.LazyFrame:
         sites = inputs._replace(labels=(), numbers=(), optional_labels=[*inputs[0], *inputs[2]])
         options["env"] = _read(args.env, sites, Namespace(**_only_conventions(args))).collect()
     inputs = inputs._replace(labels=[*inputs.labels, *(args.by or ())])
-    data = _read(args.file, inputs, args, every_column=args.augment)
+    if isinstance(fit, CA) and fit._recipe.grid:
+        data = load_like(fit._recipe, args)
+    else:
+        data = _read(args.file, inputs, args, every_column=args.augment)
     scores: pl.LazyFrame = method(data, **options)
     return scores
 

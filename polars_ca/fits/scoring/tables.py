@@ -66,6 +66,11 @@ class TableScorer:
         return empty_like(blank, source.remote)
 
     def augment(self, data: Any, by: Columns | None = None, prefix: str = "") -> Any:
+        if self.recipe.layout == "grid":
+            raise CAError(
+                "The lines of a grid are respondents, who have no place on its map.",
+                "`transform` gives the scores of its rows or columns.",
+            )
         if self.recipe.layout != "long" and self.side == "column":
             raise CAError(
                 "The lines of a wide table are its rows, so its columns have no place beside them.",
@@ -147,7 +152,7 @@ class TableScorer:
         if len(new.table.points(self.side)) == 0:
             return pl.DataFrame(), new.findings
         cloud, findings = self.place(new.table, data)
-        if self.recipe.layout == "wide":
+        if self.recipe.layout in ("wide", "grid"):
             findings += new_points.absent(self.ordination, new.table, other(self.side))
         by = group_keys(new.table.groups, new.table.points(self.side).group)
         placed = point_frames.one_side(self.ordination, cloud, self.side, self.scaling, by)
@@ -160,7 +165,7 @@ class TableScorer:
 
     def _deferred(self, data: pl.LazyFrame, source: Source) -> pl.LazyFrame | None:
         """One scan now finds what to refuse or warn of. The scores wait to be asked for."""
-        if self.recipe.layout == "wide":
+        if self.recipe.layout in ("wide", "grid"):
             schema = self._at_once(data).schema
         elif self.check(source):
             plan = plan_for(source, self.recipe)

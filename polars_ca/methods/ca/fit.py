@@ -18,6 +18,7 @@ from polars_ca.fits.table_fit import TableFit
 from polars_ca.methods.ca import sentences
 from polars_ca.methods.ca.ledger import Ledger
 from polars_ca.methods.ca.resampling import resample_table
+from polars_ca.model.grid import Grid
 from polars_ca.model.ignored import IgnoredCells
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
@@ -64,14 +65,16 @@ class CA(TableFit):
         Ledger,
         Tally,
         IgnoredCells,
+        Grid,
     )
 
     @property
     def plot(self) -> CAPlots:
         """Altair charts of this fit, such as `fit.plot.map()`."""
+        from polars_ca.methods.ca.grid_plots import GridPlots
         from polars_ca.methods.ca.plots import CAPlots
 
-        return CAPlots(self)
+        return GridPlots(self) if self._recipe.grid else CAPlots(self)
 
     @typed_by_input
     def transform(

@@ -13,6 +13,7 @@ from polars_ca.fits.outline.tables import (
     text_column,
 )
 from polars_ca.methods.ca.fit import CA
+from polars_ca.methods.ca.grid_outline import brand_maps
 from polars_ca.report import numerals
 from polars_ca.report.blocks import Block, Figure, Note, Outline, Section, Sentences, TextTable
 
@@ -33,13 +34,19 @@ def outline(fit: CA, effective_n: float | None) -> Outline:
 def _of_table(fit: CA, sentences: pl.DataFrame) -> list[Section]:
     return [
         sections.sentences(sentences),
-        sections.maps(fit, Figure(fit.plot.map, "Map", "map"), sections.biplot(fit)),
+        sections.maps(fit, *_maps(fit)),
         sections.dimensions(fit),
         sections.residuals(fit, fit.cells),
         sections.contributions(fit),
         clusters.of_rows(fit, sentences),
         sections.points_and_counts(fit, fit.table),
     ]
+
+
+def _maps(fit: CA) -> list[Block]:
+    if fit._recipe.grid:
+        return brand_maps(fit)
+    return [Figure(fit.plot.map, "Map", "map"), sections.biplot(fit)]
 
 
 def _columns_alone(fit: CA) -> Outline:
