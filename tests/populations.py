@@ -15,6 +15,13 @@ def population(n_rows, n_cols):
     return p / p.sum()
 
 
+def with_singular_values(*values, shape=(12, 8)):
+    """Equal masses, and waves for axes."""
+    orders = np.arange(1, len(values) + 1)
+    x, y = (np.sqrt(2) * np.cos(np.outer(np.arange(n) + 0.5, orders) * np.pi / n) for n in shape)
+    return (1 + (x * values) @ y.T) / np.prod(shape)
+
+
 def covered(ellipses, truth, mass):
     """Whether each true point lies in its ellipse, once the true map is turned to match."""
     x, y, major, minor, angle = ellipses.select("x", "y", "major", "minor", "angle").to_numpy().T
@@ -25,16 +32,29 @@ def covered(ellipses, truth, mass):
     return (along / major) ** 2 + (across / minor) ** 2 <= 1
 
 
-def coverage(p, n, n_samples, n_replicates):
-    """The share of points in their 95% ellipses, and of two eigenvalues in their intervals."""
+def coverage_of(truth, sample, n_samples, n_replicates):
+    """The share of points in their 95% ellipses, and of two eigenvalues in their intervals.
+
+    `truth` is the population's fit, and `sample` makes one from a generator.
+    """
     rng, points, values = np.random.default_rng(0), [], []
-    with quietly():
-        truth = polars_ca.fit_matrix(p, n_dims=2)
-        value = pl.lit(truth.eigenvalues()["eigenvalue"][:2])
-        for seed in range(n_samples):
-            fit = polars_ca.fit_matrix(rng.multinomial(n, p.ravel()).reshape(p.shape), n_dims=2)
-            boot, ours = fit.bootstrap(n_replicates, seed), fit.coordinates()
-            same = truth.coordinates().join(ours, ["side", "label"], "semi", maintain_order="left")
-            points += list(covered(boot.ellipses(), dims(same), ours["mass"]))
-            values += list(boot.eigenvalues().select(value.is_between("lower", "upper"))[:, 0])
+    value, places = pl.lit(truth.eigenvalues()["eigenvalue"][:2]), truth.coordinates()
+    for seed in range(n_samples):
+        fit = sample(rng)
+        boot, ours = fit.bootstrap(n_replicates, seed), fit.coordinates()
+        same = places
+        if ours.height < places.height:
+            same = places.join(ours, ["side", "label"], "semi", maintain_order="left")
+        points += list(covered(boot.ellipses(), dims(same), ours["mass"]))
+        values += list(boot.eigenvalues().select(value.is_between("lower", "upper"))[:, 0])
     return np.mean(points), np.mean(values)
+
+
+def coverage(p, n, n_samples, n_replicates):
+    """Of `n` independent records from the table of shares `p`."""
+
+    def sample(rng):
+        return polars_ca.fit_matrix(rng.multinomial(n, p.ravel()).reshape(p.shape), n_dims=2)
+
+    with quietly():
+        return coverage_of(polars_ca.fit_matrix(p, n_dims=2), sample, n_samples, n_replicates)

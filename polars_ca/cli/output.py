@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -15,8 +16,10 @@ from polars_ca.files.atomic import replacing
 from polars_ca.files.exporting import flattened, without_formulas, write_workbook
 from polars_ca.findings import warn
 from polars_ca.fits.base import Fit
+from polars_ca.fits.table_fit import TableFit
 
 WORKBOOK = "results.xlsx"
+_GROUPS_SHOWN = 20
 _GROUP_FIGURES = "n_rows", "n_cols", "total_inertia", "p_value"
 
 
@@ -50,7 +53,7 @@ def files_named(*patterns: str | None) -> set[Path]:
 
 
 def write_outputs(fit: Fit, args: Namespace) -> None:
-    shown = args.print or ("summary" if fit.by else None)
+    shown = args.print or "test"
     asked = [shown, args.report and "report", *_frame_files(args)]
     for flag in idle_flags(fit, filter(None, asked), args):
         warn(f"{flag} changes nothing that was asked for. Name a frame with --print or --frames.")
@@ -71,16 +74,21 @@ def write_outputs(fit: Fit, args: Namespace) -> None:
             sys.stdout.buffer.write(lines.encode())
     else:
         print(fit)
-        if fit.by:
+        options: dict[str, Any] = {"effective_n": None} | options_for(fit, "test", args)
+        if isinstance(fit, TableFit) and fit.by:
+            groups = fit._overview(_GROUPS_SHOWN, **options)
             with pl.Config(
                 tbl_hide_dataframe_shape=True,
                 tbl_hide_column_data_types=True,
                 tbl_formatting="NOTHING",
-                tbl_rows=20,
+                tbl_rows=_GROUPS_SHOWN,
                 tbl_cols=-1,
                 float_precision=4,
             ):
-                print(frame_of(fit, "summary", args).select(*fit.by, *_GROUP_FIGURES))
+                print(groups.select(*fit.by, *_GROUP_FIGURES))
+            if (hidden := fit.summary().height - groups.height) > 0:
+                print(f"… and {hidden:,} more: see --print summary, and --print test.")
+        print(fit._verdict_in_brief(**options))
     sys.stdout.flush()
 
 

@@ -13,6 +13,11 @@ from polars_ca.core.stacks import STACK_VALUES, analyse_stack
 from polars_ca.progress import progress
 from polars_ca.threads import slices
 
+_TIED = 3
+"""Singular values within this many standard errors of each other may be equal."""
+_MOSTLY_NOISE = 1.4
+"""Resampling adds a second dose of noise, which makes such axes' inertia this much larger."""
+
 
 def _batches(task: str, n: int, values_each: int) -> Iterator[slice]:
     step = max(1, STACK_VALUES // values_each)
@@ -103,6 +108,24 @@ def bootstrap_table(
                 totals = extra.sum(axis=2, keepdims=True)
                 into[:, ~is_active] = extra @ across / np.where(totals > 0, totals, np.nan)
     return values, points
+
+
+def unsettled(replicates: Matrix, values: Matrix, fitted: Vector, k: int) -> Matrix:
+    """The replicates, with their last of `k` axes turned freely towards the next if the two tie.
+
+    A sample always parts two equal singular values, and its replicates then keep to its own
+    choice between their axes. Axes that are mostly noise wander enough by themselves.
+    """
+    if min(values.shape[1], len(fitted)) <= k:
+        return replicates
+    pair, drawn = fitted[k - 1 : k + 1], values[:, k - 1 : k + 1]
+    are_apart = pair[0] - pair[1] > _TIED * np.sqrt(drawn.var(axis=0).sum())
+    if are_apart or (drawn**2).sum(axis=1).mean() > _MOSTLY_NOISE * (pair @ pair):
+        return replicates
+    angle = np.linspace(0, np.pi, len(values), endpoint=False)[:, None]
+    turned = replicates[..., :k].copy()
+    turned[..., -1] = turned[..., -1] * np.cos(angle) + replicates[..., k] * np.sin(angle)
+    return turned
 
 
 def confidence_ellipses(

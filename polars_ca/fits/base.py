@@ -106,6 +106,14 @@ class Fit(ABC):
         """Of a fit with no groups."""
         return Verdict.none("this method has no test; read the map as a description of this sample")
 
+    def _verdict_in_brief(self, effective_n: float | None = None, seed: int = 0) -> str:
+        """For the command's summary."""
+        check_effective_n(effective_n)
+        return self._verdict(effective_n, seed).opening(
+            real="The pattern is unlikely to be chance",
+            noise="The pattern is no more than chance would give",
+        )
+
     def _for_each_group(self, make: Callable[[Self], pl.DataFrame]) -> pl.DataFrame:
         return make(self)
 
@@ -157,14 +165,24 @@ class Fit(ABC):
         """
         archive.write(path, self)
 
-    def report(self, path: Target, *, title: str | None = None) -> None:
+    def report(
+        self, path: Target, *, title: str | None = None, effective_n: float | None = None
+    ) -> None:
         """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
+
+        `effective_n` goes to the reading, as in `test()`.
 
         >>> fit.report("readership.html", title="Who reads how thoroughly")
         """
         from polars_ca.report import write_report
 
-        write_report(self._outline, path, title)
+        write_report(lambda: self._outline_at(effective_n), path, title)
+
+    def _outline_at(self, effective_n: float | None) -> Outline:
+        from polars_ca.fits.outline.sections import with_reading
+
+        outline = self._outline()
+        return outline if effective_n is None else with_reading(outline, self._reading(effective_n))
 
     def _described(self) -> tuple[list[str], pl.DataFrame | None]:
         n_warnings = sum(finding.warns for finding in self._findings)

@@ -108,6 +108,22 @@ class TableFit(UnconstrainedFit):
         )
         return summary.table_summary(ordination, testable, effective_n, table.n_rows)
 
+    def _overview(self, n_groups: int, effective_n: float | None, seed: int = 0) -> pl.DataFrame:
+        """The first groups' summaries, with each one's verdict in place of Pearson's test."""
+        first = self._ordination.fitted_groups[:n_groups]
+        tested = pl.concat(
+            self._group_at(int(g))._verdict(effective_n, seed).frame() for g in first
+        )
+        figures = self.summary(effective_n=effective_n).head(n_groups).drop("chi2", "df")
+        return figures.with_columns(tested["p_value"])
+
+    def _verdict_in_brief(self, effective_n: float | None = None, seed: int = 0) -> str:
+        if not self.by:
+            return super()._verdict_in_brief(effective_n, seed)
+        first = self._group_at(int(self._ordination.fitted_groups[0]))._verdict(effective_n, seed)
+        how = "by its own test" if first.p_value is not None else "null where there is no verdict"
+        return f"Each group's p-value is {how}. For the first: {first.assumes}."
+
     def diagnostics(self) -> pl.DataFrame:
         """One row for each thing dropped or suspect: `kind`, `side`, `label`, `message`.
 

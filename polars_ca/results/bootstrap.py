@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.arrays import Matrix
-from polars_ca.core.resampling import confidence_ellipses, eigenvalue_intervals
+from polars_ca.core.resampling import confidence_ellipses, eigenvalue_intervals, unsettled
 from polars_ca.errors import CAError, counted
 from polars_ca.model.table import SIDES
 from polars_ca.options import check_whole
@@ -23,7 +23,10 @@ FEWEST_REPLICATES = 19
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """One group's fit, with its samples' singular values and principal coordinates."""
+    """One group's fit, with its samples' singular values and principal coordinates.
+
+    They may run one dimension past the fit's, which shows whether its last one is settled.
+    """
 
     ordination: Ordination
     values: Matrix
@@ -50,7 +53,8 @@ class Bootstrap:
         _check_level(level)
         frames = {}
         for group, part in self._parts.items():
-            lower, upper = eigenvalue_intervals(part.values, part.ordination.kept_values[0], level)
+            fitted = part.ordination.kept_values[0]
+            lower, upper = eigenvalue_intervals(part.values[:, : len(fitted)], fitted, level)
             frames[group] = frame(
                 {"dim": np.arange(len(lower)) + 1, "lower": lower, "upper": upper}
             )
@@ -60,7 +64,8 @@ class Bootstrap:
         """One row for each point: its confidence region on the map of `dims`.
 
         The centre `x`, `y` is in principal coordinates, `major` and `minor` are semi-axes, and
-        `angle` is in radians from the x axis.
+        `angle` is in radians from the x axis. Where the last of `dims` ties with the next, the
+        plane itself is in doubt, and the ellipses widen to say so.
 
         >>> fit.bootstrap(99).ellipses().columns[4:]
         ['x', 'y', 'major', 'minor', 'angle']
@@ -92,7 +97,8 @@ def _ellipses(part: Replicates, plane: list[int], level: float) -> pl.DataFrame:
     clouds = {side: ordination.cloud(side).shown for side in SIDES}
     points = np.vstack([ordination.coordinates(cloud, side) for side, cloud in clouds.items()])
     weights = np.concatenate([cloud.mass * cloud.points.active for cloud in clouds.values()])
-    major, minor, angle = confidence_ellipses(part.points, points, weights, plane, level)
+    drawn = unsettled(part.points, part.values, ordination.singular_values[0], max(plane) + 1)
+    major, minor, angle = confidence_ellipses(drawn, points, weights, plane, level)
     x, y = points[:, plane].T
     return frame(
         point_keys(clouds) | {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}

@@ -5,7 +5,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
-from polars_ca.threads import n_threads
 from tests.calibration import every_case
 from tests.calibration.case import Case, Regions
 
@@ -42,10 +41,3 @@ def run(names=(), n_samples=SAMPLES, n_processes=1):
                 print(f"| {name} | {case.size} | {rates[0]:.1%} | {rates[1]:.1%} |", flush=True)
                 failed += [] if holds else [f"{case.name}, {case.size}"]
     return failed
-
-
-def main():
-    from tests.benchmarks.harness import verdict
-
-    failed = run(n_processes=n_threads())
-    verdict("calibration", "; ".join(failed) or "every case is within its bounds", not failed)

@@ -1,6 +1,7 @@
 """The sections that several kinds of fit have in common."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -9,7 +10,7 @@ from polars_ca import charts
 from polars_ca.fits.base import Fit, ScaledFit
 from polars_ca.fits.outline import tables
 from polars_ca.options import Side
-from polars_ca.report.blocks import Block, Figure, Note, Section, Sentences
+from polars_ca.report.blocks import Block, Figure, Note, Outline, Section, Sentences
 
 MOST_CELLS = 1_000_000
 """Zeros too. Beyond this, listing the cells would take more memory than the fit did."""
@@ -28,6 +29,13 @@ def sentences(described: pl.DataFrame) -> Section:
     topics = described.slice(1).group_by("topic", maintain_order=True).agg("text")
     named = [(_TOPICS.get(topic, topic.capitalize()), texts) for topic, texts in topics.rows()]
     return Section("Reading", [Sentences(named, lead=described["text"][0])])
+
+
+def with_reading(outline: Outline, described: pl.DataFrame) -> Outline:
+    """An outline opens with its sentences. These take their place."""
+    reading, *rest = outline.sections
+    blocks = [*sentences(described).blocks, *reading.blocks[1:]]
+    return replace(outline, sections=[replace(reading, blocks=blocks), *rest])
 
 
 def maps(fit: Fit, *blocks: Block) -> Section:

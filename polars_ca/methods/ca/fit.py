@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from polars_ca.errors import CAError, counted
-from polars_ca.files.atomic import Target
 from polars_ca.findings import Finding
 from polars_ca.fits.base import Fit
 from polars_ca.fits.scoring.tables import TableScorer
@@ -216,23 +215,6 @@ class CA(TableFit):
             lambda fit: sentences.describe(fit._tests(effective_n), fit._collected_table())
         )
 
-    def report(
-        self,
-        path: Target,
-        *,
-        title: str | None = None,
-        effective_n: float | None = None,
-    ) -> None:
-        """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
-
-        For weighted counts or percentages, `effective_n` says how many records the table is worth.
-
-        >>> fit.report("readership.html", effective_n=250)
-        """
-        from polars_ca.report import write_report
-
-        write_report(lambda: self._outline(effective_n), path, title)
-
     def _permuted(self, n: int, seed: int, effective_n: float | None) -> pl.DataFrame:
         return inference.permutation_test(self._ordination, n, seed, effective_n)
 
@@ -275,7 +257,10 @@ class CA(TableFit):
         table, sample = self._as_observed(), self._sample
         choice.require_sample(what, table, self._recipe, sample, effective_n, takes_units)
 
-    def _outline(self, effective_n: float | None = None) -> Outline:
+    def _outline(self) -> Outline:
+        return self._outline_at(None)
+
+    def _outline_at(self, effective_n: float | None) -> Outline:
         from polars_ca.methods.ca.outline import outline
 
         return outline(self, effective_n)

@@ -67,7 +67,9 @@ def _columns_alone(fit: CA) -> Outline:
 
 def _grouped(fit: CA, effective_n: float | None) -> Outline:
     summary, by = fit.summary(effective_n=effective_n), " · ".join(fit.by)
-    overview: list[Block] = [_groups(summary, fit.by)]
+    overview: list[Block] = [
+        _groups(fit._overview(2 * MOST_LINES, effective_n), summary.height, fit.by)
+    ]
     if summary.height > _GROUPS_IN_FULL:
         rest = "For another, write the report of fit.group(key)."
         text = f"The first {_GROUPS_IN_FULL} of {summary.height:,} groups follow in full. {rest}"
@@ -92,10 +94,9 @@ def _grouped(fit: CA, effective_n: float | None) -> Outline:
     return titled(fit, _CA, f"{crossing(fit) or 'One table'}, for each {by}", facts, parts)
 
 
-def _groups(summary: pl.DataFrame, by: tuple[str, ...]) -> TextTable:
-    shown = summary.head(2 * MOST_LINES)
+def _groups(shown: pl.DataFrame, n_groups: int, by: tuple[str, ...]) -> TextTable:
     keys = [text_column(key.name, key) for key in shown.get_columns()[: len(by)]]
     caption = "Each group is analysed on its own. The greater its V, the stronger its association."
-    caption += shown_of("first", shown.height, summary.height, "groups")
+    caption += shown_of("first", shown.height, n_groups, "groups")
     measures = measure_columns(pl.DataFrame(shown.get_columns()[len(by) :]))
     return TextTable("The groups compared", caption, [*keys, *measures])

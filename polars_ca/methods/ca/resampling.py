@@ -29,4 +29,5 @@ def resample_table(
     else:
         scale = tests.n / ordination.n[0] if isinstance(tests, OfCounts) else 1.0
         draw = record_sampler(dense(table.counts), rows, cols, scale, rng)
-    return Replicates(ordination, *bootstrap_table(draw, rows, cols, ordination.n_dims, n))
+    k = min(ordination.n_dims + 1, ordination.singular_values.shape[1])
+    return Replicates(ordination, *bootstrap_table(draw, rows, cols, k, n))
