@@ -99,11 +99,12 @@ def outlying(ordination: Ordination, side: Side) -> Mask:
 def outliers(ordination: Ordination, table: Table, remedy: str = _POOL) -> Iterator[Finding]:
     for side in SIDES:
         if (dominant := outlying(ordination, side)).any():
-            dims = ", ".join(str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))
-            message = (
-                f"One light {side} makes most of a dimension ({dims}): {{}}. The map shows that "
-                "outlier rather than the table. " + remedy
-            )
+            *rest, last = (str(dim + 1) for dim in np.flatnonzero(dominant.any(axis=0)))
+            dims = f"dimensions {', '.join(rest)} and {last}" if rest else f"dimension {last}"
+            said = f"The {side} {{}} is small, yet makes most of {dims}. The map shows it"
+            if dominant.any(axis=1).sum() > 1:
+                said = f"The {side}s {{}} are small, yet make most of {dims}. The map shows them"
+            message = f"{said} rather than the table. {remedy}"
             yield table.finding("outlier", side, np.asarray(dominant.any(axis=1)), message)
 
 

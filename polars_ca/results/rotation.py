@@ -17,6 +17,8 @@ from polars_ca.model.table import SIDES, span
 from polars_ca.options import Side
 from polars_ca.results.ordination import Ordination
 
+_WHOLE_POINT = 0.999
+
 
 def _unturned(ordination: Ordination) -> Matrix:
     return np.tile(np.eye(ordination.n_dims), (len(ordination.n), 1, 1))
@@ -36,6 +38,7 @@ def focusing(ordination: Ordination, label: object, sides: tuple[Side, ...]) -> 
     if len(np.unique(cloud.points.group)) < len(cloud.points):
         raise CAError(f"{label!r} names several points.", "pass the pair (variable, label).")
     columns, turned = ordination.columns, 0
+    shown = float(np.nan_to_num(ordination.cos2(cloud).sum(axis=1), nan=1).min())
     for group, standard in zip(cloud.points.group, cloud.standard, strict=True):
         k, at = ordination.ranks[group], span(columns.points.group, group)
         values = ordination.kept_values[group, :k]
@@ -49,6 +52,11 @@ def focusing(ordination: Ordination, label: object, sides: tuple[Side, ...]) -> 
         raise CAError(f"{label!r} lies at the centre, so it gives no direction to focus on.")
     if turned < len(ordination.fitted_groups):
         warn(f"Groups that lack {label!r}, or have it at the centre, were not turned.")
+    if 0 < shown < _WHOLE_POINT:
+        warn(
+            f"Axis 1 shows only {shown:.1%} of what sets {label!r} apart: the rest lies in "
+            "dimensions that were not kept. Fit with `n_dims=None` to have all of it there."
+        )
     return rotation
 
 

@@ -49,7 +49,7 @@ def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]
         "column": (values.T, pl.Series(counts.columns).to_frame()),
         "row": (values, row_keys),
     }
-    for side, (lines, keys) in sides.items():
+    for side, (lines, keys) in () if _are_shares(values) else sides.items():
         if (odd := _in_another_unit(lines)).any():
             names = tuple(labels_of(keys.filter(odd), np.flatnonzero(odd)))
             message = (
@@ -89,6 +89,12 @@ def _keys_and_measures(values: Matrix, names: Sequence[str]) -> Mask:
             one_width and beyond_the_rest and (in_order or first.min() > 100 * values[:, 1:].max())
         )
     return odd
+
+
+def _are_shares(values: Matrix) -> bool:
+    """Whether all rows, or all columns, add up to 100 or to 1, so that round ones are chance."""
+    totals = [sums[sums > 0] for sums in (values.sum(axis=0), values.sum(axis=1))]
+    return any((np.abs(sums / whole - 1) <= 0.02).all() for sums in totals for whole in (1, 100))
 
 
 def _in_another_unit(lines: Matrix) -> Mask:

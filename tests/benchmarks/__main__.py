@@ -32,8 +32,9 @@ SCALED = {
     "streams": "scale.streams",
     "engines": "scale.engines",
     "pipeline": "pipeline.main",
+    "verdicts": "verdicts.main",
 }
-BENCHMARKS = SCALED | {"charts": "charts.main", "coverage": "coverage.main"}
+BENCHMARKS = SCALED | {"charts": "charts.main", "calibration": "calibration.main"}
 
 
 def main():

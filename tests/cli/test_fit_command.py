@@ -29,7 +29,8 @@ def clean():
 def test_the_default_output_is_the_fits_summary(run, tmp_path):
     result = run("fit", saved(tmp_path, as_text(LONG)), *KEYS)
     assert (result.status, result.err) == (0, "")
-    assert result.out == f"{polars_ca.fit(as_frame(LONG), *LONG[0])}\n"
+    summary = f"{polars_ca.fit(as_frame(LONG), *LONG[0])}\nThe pattern is unlikely to be chance"
+    assert result.out.startswith(summary)
 
 
 def test_totals_titles_and_blanks_give_the_clean_result_and_warn_on_stderr(run, tmp_path, clean):

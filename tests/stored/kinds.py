@@ -44,6 +44,8 @@ def _cca():
 KINDS = {
     "ca": (lambda: KEYED.ca.fit(*LONG, supplementary_rows="r12").focus("c1"), KEYED),
     "grouped": (lambda: KEYED.ca.fit(*LONG, by="wave", n_dims=2).flip(1), KEYED),
+    "units": (lambda: PANEL.ca.fit("A", "B", id="age", by="region"), PANEL),
+    "weighted": (lambda: PANEL.ca.fit("A", "B", weight="weight"), PANEL),
     "uncollected": (lambda: CELLS.ca.fit(*LONG, collect_rows=False), CELLS),
     "wide": (lambda: WIDE.ca.fit_table(subset_cols=["c1", "c2", "c5"]), WIDE),
     "matrix": (lambda: polars_ca.fit_matrix(MATRIX), MATRIX),

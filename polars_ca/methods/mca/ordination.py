@@ -207,7 +207,7 @@ def resample_records(
     ordination: Ordination, answers: Answers, survey: Survey, n: int, draw: Callable[[], Vector]
 ) -> Replicates:
     """`draw()` gives the records' weights in one sample."""
-    k, shown = ordination.n_dims, answers.categories.shown
+    k, shown = ordination.n_dims + (survey.method != "joint"), answers.categories.shown
     values, points = np.zeros((n, k)), np.zeros((n, int(shown.sum()), k))
     with progress("Bootstrapping", "samples", n) as advance:
         for i in range(n):

@@ -159,8 +159,11 @@ def _is_measured(values: pl.Series) -> bool:
     if values.dtype != pl.String:
         return False
     numbers = values.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+    # Some "NA" or "<0.01" among them is why they came as text.
+    numbers = numbers.filter(numbers.is_finite())
     many = numbers.n_unique() > max(len(numbers) / 2, 5)
-    return not numbers.has_nulls() and bool(many or (numbers != numbers.round()).any())
+    are_most = 2 * len(numbers) > len(values)
+    return are_most and bool(many or (numbers != numbers.round()).any())
 
 
 def _numbers_as_text(values: pl.Series) -> Finding:
