@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from polars_ca.arrays import (
     Counts,
     Mask,
     Matrix,
+    Sparse,
     Vector,
     best_layout,
     column_sums,
@@ -64,7 +66,8 @@ def analyse(
         row_distance = np.einsum("ij,ij->i", residuals, residuals) / part_r
         col_distance = np.einsum("ij,ij->j", residuals, residuals) / part_c
     else:
-        sides = (part, row_totals[in_rows], part_c), (part.T, col_totals[in_cols], part_r)
+        flipped = cast("Sparse", part.T)  # by columns, which serves as well
+        sides = (part, row_totals[in_rows], part_c), (flipped, col_totals[in_cols], part_r)
         row_distance, col_distance = in_threads(lambda side: squared_distances(*side), sides)
     centred_rank = min(counts.shape) - 1
     axes = decompose(

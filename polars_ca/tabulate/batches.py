@@ -6,6 +6,8 @@ import polars as pl
 
 # The first batch is small because all its labels are new, and new labels are the slow ones.
 _FIRST, _USUAL = 16_384, 1_000_000
+# A frame that arrives larger than usual is in memory anyway, and large arrays get huge pages.
+_LARGEST_SLICE = 4_000_000
 _GROWTH = 8
 _RECORDS_PER_LABEL = 4
 
@@ -20,6 +22,7 @@ def rebatched(
         while held.height >= size:
             yield held.head(size)
             held = held.slice(size)
-            size = max(min(_GROWTH * size, _USUAL), _RECORDS_PER_LABEL * n_labels())
+            ceiling = max(_USUAL, min(frame.height, _LARGEST_SLICE))
+            size = max(min(_GROWTH * size, ceiling), _RECORDS_PER_LABEL * n_labels())
     if held is not None and held.height:
         yield held

@@ -20,9 +20,10 @@ _STREAMED_FROM = 100_000
 
 def new_lookup(like: pl.Series) -> Lookup:
     """For keys of this dtype. The kernel takes text, and what is an integer underneath."""
-    physical = like.clear().to_physical().dtype
-    is_word = physical.is_integer() and physical not in (pl.Int128, pl.UInt128)
-    if kernel.is_compiled() and (is_word or physical in (pl.String, pl.Boolean)):
+    dtype = like.dtype
+    is_word = dtype.is_integer() and dtype not in (pl.Int128, pl.UInt128)
+    is_coded = dtype.is_temporal() or dtype in (pl.Enum, pl.Categorical, pl.Boolean)
+    if kernel.is_compiled() and (dtype == pl.String or is_word or is_coded):
         return _InKernel()
     return _InPolars(like.clear())
 
@@ -34,13 +35,17 @@ class _InKernel:
         self._table = LabelTable()
 
     def __call__(self, keys: pl.Series) -> tuple[Indices, pl.Series]:
-        plain = keys.cast(pl.UInt8) if keys.dtype == pl.Boolean else keys.to_physical()
-        codes, firsts = self._table.encode(plain)
+        is_text = keys.dtype == pl.String
+        codes, firsts = self._table.encode(keys if is_text else _as_integers(keys))
         if len(firsts) == 0:
             return codes, keys.clear()
         new = keys[firsts]
         # Adding nothing copies the text, which could otherwise keep its whole batch in memory.
-        return codes, new + "" if new.dtype == pl.String else new
+        return codes, new + "" if is_text else new
+
+
+def _as_integers(keys: pl.Series) -> pl.Series:
+    return keys.cast(pl.UInt8) if keys.dtype == pl.Boolean else keys.to_physical()
 
 
 class _InPolars:
