@@ -28,20 +28,23 @@ class IgnoredCells:
             if rows.keys.width != columns.keys.width:
                 return np.empty(0, int), np.empty(0, int)
             row_keys = col_keys = columns.keys
-        cells: dict[str, Indices] = {}
-        sides = []
-        for name, points, named in (("row", rows, row_keys), ("col", columns, col_keys)):
-            distinct = named.unique(maintain_order=True)
-            cells[f"{name}_key"] = positions(named, distinct)
-            key = positions(points.keys, distinct)
-            side = {f"{name}_key": key, "group": points.group, name: np.arange(len(points))}
-            sides.append(pl.DataFrame(side).cast(pl.Int64).filter(key >= 0))
-        found = (
-            pl.DataFrame(cells)
-            .cast(pl.Int64)
-            .unique()
-            .join(sides[0], "row_key")
-            .join(sides[1], ["col_key", "group"])
-            .sort("row", "col")
-        )
-        return found["row"].to_numpy(), found["col"].to_numpy()
+        # A key is known by the first line that names it.
+        size, at = row_keys.height, positions(rows.keys, row_keys)
+        lines = [positions(keys, keys) for keys in (row_keys, col_keys)]
+        pairs = np.unique(lines[0].astype(np.int64) * size + lines[1])
+        row, pair = _matches(at, pairs // size)
+        col_key = positions(columns.keys, col_keys)
+        wanted = rows.group[row].astype(np.int64) * size + pairs[pair] % size
+        held = np.where(col_key < 0, -1, columns.group.astype(np.int64) * size + col_key)
+        cell, col = _matches(wanted, held)
+        order = np.lexsort((col, row[cell]))
+        return row[cell][order], col[order]
+
+
+def _matches(left: Indices, right: Indices) -> tuple[Indices, Indices]:
+    """Every pair of places at which the two hold the same number."""
+    order = np.argsort(right, kind="stable")
+    stops = np.searchsorted(right[order], left, "right")
+    sizes = stops - np.searchsorted(right[order], left, "left")
+    own = np.repeat(np.arange(len(left)), sizes)
+    return own, order[np.arange(len(own)) + (stops - np.cumsum(sizes))[own]]

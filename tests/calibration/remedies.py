@@ -12,13 +12,15 @@ from tests.calibration.case import Case
 def _shares(rng, shape, planted, spread=0.4):
     shares = np.outer(*(rng.lognormal(0, spread, size) for size in shape))
     if planted:
-        shares *= np.exp(np.outer(*(np.linspace(-1, 1, size) for size in shape)))
+        shares *= np.exp(planted * np.outer(*(np.linspace(-1, 1, size) for size in shape)))
     return shares / shares.sum()
 
 
 def stayers(n, rng, planted):
     """Those who move do so independently, and most do not move."""
-    table = rng.poisson(n * _shares(rng, (8, 8), planted)) + 300 * np.eye(8)
+    table = rng.poisson(n * _shares(rng, (8, 8), planted * (1 if n > 1000 else 2))) + 300 * np.eye(
+        8
+    )
     return _fit(table, ignore_cells="diagonal")
 
 

@@ -75,7 +75,7 @@ def _read(
     path: str, inputs: Inputs, args: Namespace, *, every_column: bool = False
 ) -> pl.LazyFrame:
     labels, numbers, *optional = ([*map(name_of, columns)] for columns in inputs[:4])
-    blanks = args.blanks or ("zero" if inputs.is_wide else "null")
+    blanks = args.blanks or ("zero" if inputs.others == "counts" else "null")
     try:
         cells = cells_of(path, read_options(args, labels, numbers, blanks=blanks))
     except NoRecordsError as empty:
@@ -87,9 +87,9 @@ def _read(
     for needed, extra in zip((labels, numbers), optional, strict=True):
         needed += [name for name in extra if name_key(name) in held]
     options = read_options(
-        args, labels, numbers, blanks=blanks, others_are_labels=not inputs.is_wide
+        args, labels, numbers, blanks=blanks, others_are_labels=inputs.others != "counts"
     )
-    if not (every_column or inputs.is_wide):
+    if not (every_column or inputs.others):
         options = replace(options, columns=list(dict.fromkeys([*labels, *numbers])))
     return typed(cells, options)
 

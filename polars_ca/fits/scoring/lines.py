@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -21,8 +21,8 @@ class Inputs(NamedTuple):
     numbers: Sequence[Column]
     optional_labels: Sequence[Column] = ()
     optional_numbers: Sequence[Column] = ()
-    is_wide: bool = False
-    """Whether the other columns hold counts."""
+    others: Literal["counts", "answers"] | None = None
+    """What the other columns hold, if they are read too."""
 
 
 def has_columns(source: Source, *columns: Column) -> bool:
@@ -85,6 +85,21 @@ def no_keys(source: Source, columns: Sequence[Column]) -> list[pl.Series]:
 
 def as_lazy_as(data: Any, result: pl.DataFrame) -> pl.DataFrame | pl.LazyFrame:
     return result.lazy() if isinstance(data, pl.LazyFrame) else result
+
+
+def deferred(make: Callable[[], pl.DataFrame], schema: pl.Schema) -> pl.LazyFrame:
+    """A query that calls `make` whenever it is collected."""
+    # Numbered, since Polars would read some of the user's names as patterns.
+    plain = pl.Schema({str(i): dtype for i, dtype in enumerate(schema.dtypes())})
+
+    def typed() -> pl.DataFrame:
+        if (made := make()).is_empty():
+            return pl.DataFrame(schema=plain)
+        return pl.DataFrame({str(i): c.cast(plain[str(i)]) for i, c in enumerate(made)})
+
+    return pl.defer(typed, schema=plain).select(
+        pl.col(i).alias(name) for i, name in zip(plain, schema, strict=True)
+    )
 
 
 def as_keys(source: Source, columns: Sequence[Column]) -> list[pl.Expr]:

@@ -62,12 +62,10 @@ class RecordScorer:
         if not isinstance(data, pl.LazyFrame):
             source = source_of(data := lines.every_line(data, source))
         try:
-            scores, n_lines, _ = self._checked(data, source)
+            scores, *_ = self._checked(source)
         except CAError:
             if not lines.is_empty(data, source):
                 raise
-            n_lines = 0
-        if n_lines == 0:
             return lines.with_nulls(data, list(names.values()))
         added = lines.free_name("scores", [*source.names, *names.values()])
         fields = (pl.col(added).struct.field(dim).alias(name) for dim, name in names.items())
@@ -88,19 +86,23 @@ class RecordScorer:
     def _keyed_query(
         self, data: Any, source: Source, splits: tuple[Column, ...]
     ) -> pl.DataFrame | pl.LazyFrame | None:
-        """None for an empty batch."""
+        """None for an empty batch whose keys are not typed as the fit's."""
         is_lazy = isinstance(data, pl.LazyFrame)
         if not is_lazy:
             source = source_of(data := lines.every_line(data, source))
-        scores, n_lines, n_placed = self._checked(data, source)
-        if n_lines == 0:
+        scores, n_lines, n_placed = self._checked(source)
+        ids = self.codebook.id if lines.has_columns(source, *self.codebook.id) else ()
+        if n_lines == 0 and [key.dtype for key in lines.no_keys(source, ids)] != (
+            self.fitted_keys.dtypes if self.codebook.id else []
+        ):
             return None
         is_fitted = n_placed == self.fitted_keys.height and self._are_fitted(source)
         position = lines.free_name(INDEX, source.names)
-        ids = self.codebook.id if lines.has_columns(source, *self.codebook.id) else ()
         own = ids or (pl.col(position).cast(pl.Int64).alias(INDEX),)
         values = self._no_scores().drop(INDEX).columns
-        keys = {key_name(name_of(key), values): lines.expression(key) for key in (*splits, *own)}
+        taken = values if ids else [*values, INDEX]
+        keys = {key_name(name_of(key), taken): lines.expression(key) for key in splits}
+        keys |= {key_name(name_of(key), values): lines.expression(key) for key in own}
         added = lines.free_name("scores", list(keys))
         query: pl.LazyFrame = (
             data.lazy()
@@ -118,7 +120,7 @@ class RecordScorer:
         placed, _ = self.place(source, self.codebook, self.numbers, None)
         return not placed["supplementary"].all()
 
-    def _checked(self, data: Any, source: Source) -> tuple[Callable[[bool], pl.Expr], int, int]:
+    def _checked(self, source: Source) -> tuple[Callable[[bool], pl.Expr], int, int]:
         """Scan once, to refuse or warn now, as eager data would.
 
         Gives the expression of each line's scores, as a struct, for records that are the fitted

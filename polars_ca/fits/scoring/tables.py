@@ -58,7 +58,7 @@ class TableScorer:
         scorer = self._split(source, by)
         if (scores := scorer._scores(data, source)) is not None:
             return scores
-        blank = self._no_scores(lines.no_keys(source, scorer.recipe.by[len(self.recipe.by) :]))
+        blank = self._no_scores(lines.no_keys(source, scorer._splits))
         if source.remote is None or not self._runs_in_engine(source):
             return lines.as_lazy_as(data, blank)
         from polars_ca.tabulate.engines.scoring import empty_like
@@ -102,10 +102,18 @@ class TableScorer:
 
     def inputs(self) -> lines.Inputs:
         recipe = self.recipe
+        numbers = tuple(column for column in (recipe.count, recipe.weight) if column is not None)
+        if recipe.layout == "grid":
+            return lines.Inputs((*recipe.by, *recipe.row[1:]), numbers, others="answers")
         if recipe.layout != "long":
-            return lines.Inputs((*recipe.by, *recipe.row), (), is_wide=True)
-        counts = () if recipe.count is None else (recipe.count,)
-        return lines.Inputs((*recipe.by, *recipe.row, *recipe.col), counts)
+            return lines.Inputs((*recipe.by, *recipe.row), numbers, recipe.id, others="counts")
+        return lines.Inputs((*recipe.by, *recipe.row, *recipe.col), numbers)
+
+    @property
+    def _splits(self) -> tuple[Column, ...]:
+        """The `by` columns that are not those of the fit's own groups."""
+        groups = self.ordination.groups
+        return self.recipe.by[0 if groups is None else groups.width :]
 
     @property
     def _own(self) -> tuple[Column, ...]:
@@ -134,6 +142,9 @@ class TableScorer:
 
     def _scores(self, data: Any, source: Source) -> Any:
         """None if the data has no points."""
+        is_read_whole = self.recipe.layout != "long"
+        if (source.n_records == 0 or is_read_whole) and lines.is_empty(data, source):
+            return None
         try:
             if self._runs_in_engine(source):
                 return self._in_engine(source)
@@ -167,20 +178,23 @@ class TableScorer:
         """One scan now finds what to refuse or warn of. The scores wait to be asked for."""
         if self.recipe.layout in ("wide", "grid"):
             schema = self._at_once(data).schema
-        elif self.check(source):
-            plan = plan_for(source, self.recipe)
+        else:
+            has_points, plan = self.check(source), plan_for(source, self.recipe)
             own = plan.row if self.side == "row" else plan.col
             keys = [pl.Series(plan.name(key), dtype=plan.dtypes[key]) for key in plan.by + own]
             schema = self._with_values(keys).schema
-        else:
-            return None
+            # Data with no points yet stays a query too, unless its dtypes were guessed.
+            if (
+                not has_points
+                and schema != self._no_scores(lines.no_keys(source, self._splits)).schema
+            ):
+                return None
 
         def scores() -> pl.DataFrame:
             with silenced():
-                placed, _ = self._placed(data)
-            return placed.cast(schema) if placed.height else pl.DataFrame(schema=schema)
+                return self._placed(data)[0]
 
-        return pl.defer(scores, schema=schema) if schema else None
+        return lines.deferred(scores, schema) if schema else None
 
     def check(self, source: Source) -> bool:
         """Refuse or warn as `place` would, holding no points. False if there are none."""
@@ -258,7 +272,7 @@ class TableScorer:
             )
         if isinstance(data, pl.DataFrame):
             return known
-        return pl.defer(lambda: looked_up()[0], schema=known.schema)
+        return lines.deferred(lambda: looked_up()[0], known.schema)
 
     def _beside(self, data: Any, source: Source, scores: Any, names: dict[str, str]) -> Any:
         if scores is None:

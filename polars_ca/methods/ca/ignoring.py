@@ -79,14 +79,11 @@ def with_cells(counts: Counts, rows: Indices, cols: Indices, values: Vector) -> 
     return sparse(emptied + from_cells(rows, cols, values, counts.shape))
 
 
-def _emptied(table: Table, ignored: IgnoredCells) -> Table:
-    rows, cols = ignored.places(table.rows, table.columns)
-    return replace(table, counts=with_cells(table.counts, rows, cols, np.zeros(len(rows))))
-
-
 def filled(table: Table, ignored: IgnoredCells) -> Table:
     """The table with each ignored cell at its expected value, given all the others."""
-    holes, rest = holes_in(table, ignored), _emptied(table, ignored).counts
+    holes = holes_in(table, ignored)
+    rows, cols = holes.rows.holes, holes.columns.holes
+    rest = with_cells(table.counts, rows, cols, np.zeros(len(rows)))
     totals = rest @ (holes.columns.active * 1.0), rest.T @ (holes.rows.active * 1.0)
     for side, total in zip(SIDES, totals, strict=True):
         _refuse(table, side, total <= 0, "leaves the {side} {} with no counts", "filter it out")
@@ -98,7 +95,6 @@ def filled(table: Table, ignored: IgnoredCells) -> Table:
         "ignore fewer cells",
     )
     a, b, settled = holes.expected(totals[0][:, None], totals[1][:, None])
-    rows, cols = holes.rows.holes, holes.columns.holes
     values = a[rows, 0] * b[cols, 0]
     if not settled[0]:
         worst = _cell_names(table, rows, cols)[int(values.argmax())]

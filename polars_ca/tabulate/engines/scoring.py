@@ -15,7 +15,7 @@ from polars_ca.tabulate.checks import VALUE
 from polars_ca.tabulate.engines import pushdown
 from polars_ca.tabulate.engines.dialects import is_case_blind, left_join, selected, with_exact_keys
 from polars_ca.tabulate.engines.matching import looked_up
-from polars_ca.tabulate.engines.transfer import Query
+from polars_ca.tabulate.engines.transfer import Query, in_engine_of
 from polars_ca.tabulate.plan import Plan
 
 _SAME_MASS = 1e-9
@@ -123,6 +123,8 @@ def _check_free(added: Iterable[str], columns: list[str]) -> None:
 
 def empty_like(blank: pl.DataFrame, host: Query) -> Any:
     """A frame of the host's engine with these columns and no lines."""
+    if host.implementation.is_dask():  # It cannot cast a null.
+        return in_engine_of(blank, host).to_native()
     text = blank.with_columns(
         pl.selectors.categorical().cast(pl.String), pl.selectors.enum().cast(pl.String)
     )

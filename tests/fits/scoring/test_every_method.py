@@ -21,7 +21,9 @@ def fit_of(name):
         return KINDS[name].fit(KINDS[name].data)
 
 
-@pytest.fixture(params=[name for name, kind in KINDS.items() if kind.transform_gives])
+@pytest.fixture(
+    params=[name for name, kind in KINDS.items() if kind.transform_gives and name != "grid"]
+)
 def case(request):
     with quietly():
         yield fit_of(request.param), KINDS[request.param].data
@@ -31,10 +33,11 @@ def keys_of(scores):
     return scores.columns[: scores.columns.index("supplementary")]
 
 
-def test_a_lazy_result_reads_the_data_when_it_is_collected(case, tmp_path):
+@pytest.mark.parametrize("share_at_first", [0, 0.5])
+def test_a_lazy_result_reads_the_data_when_it_is_collected(case, tmp_path, share_at_first):
     fit, data = case
     later, file = data.tail(data.height // 2), tmp_path / "batch.ndjson"
-    held = [data.head(data.height // 2)]
+    held = [data.head(int(data.height * share_at_first))]
     lazy = pl.defer(lambda: held[0], schema=data.schema)
     scores, beside = fit.transform(lazy), fit.augment(lazy)
     held[0] = later
@@ -97,3 +100,16 @@ def test_a_fit_passes_through_a_buffer(case):
     fit, data = case
     fit.save(buffer := io.BytesIO())
     assert_close(polars_ca.load(buffer.getvalue()).augment(data), fit.augment(data), 0)
+
+
+def test_a_grid_is_scored_but_has_no_lines_to_augment():
+    fit, data = fit_of("grid"), KINDS["grid"].data
+    for empty in (data.clear(), data.clear().cast(pl.String).lazy(), pl.DataFrame()):
+        assert_close(fit.transform(empty).lazy().collect(), fit.rows().clear())
+    with quietly():
+        years = fit.transform(data.lazy(), by="year").collect().partition_by("year", as_dict=True)
+        for (year,), scores in years.items():
+            assert_close(scores.drop("year"), fit.transform(data.filter(year=year)))
+    for refused in (fit.augment, fit.update):
+        with pytest.raises(CAError, match="respondents"):
+            refused(data)

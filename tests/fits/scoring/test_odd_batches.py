@@ -154,5 +154,17 @@ def test_an_empty_batch_of_another_kind_gives_the_fitted_schema():
     for empty in (text.to_pandas(), duckdb.from_arrow(text), duckdb.from_arrow(CELLS.clear())):
         assert_close(outcome(lambda: FIT.transform(empty))[0], FIT.rows().clear())  # noqa: B023
         assert outcome(lambda: FIT.augment(empty))[0].shape == (0, 7)  # noqa: B023
+    dask = pytest.importorskip("dask.dataframe").from_pandas(text.to_pandas(), npartitions=1)
+    assert FIT.transform(dask).compute(scheduler="sync").shape == (0, 9)
+    assert FIT.augment(dask).compute(scheduler="sync").shape == (0, 7)
     matrix = polars_ca.fit_matrix(generated())
     assert_close(matrix.transform(np.empty((0, 5))), matrix.rows().clear())
+
+
+@pytest.mark.parametrize("name", ["^r$", "mass", "key 0"])
+def test_any_name_will_do_for_a_key(name):
+    data = CELLS.rename({"row": name})
+    with quietly():
+        beside = data.ca.fit(name, "col", "n").augment(data.lazy()).collect()
+    assert beside.columns[0] == name
+    assert_near(beside["dim_1"], FIT.augment(CELLS)["dim_1"])

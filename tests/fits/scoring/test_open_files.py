@@ -6,7 +6,7 @@ import pytest
 
 import polars_ca
 from polars_ca import CAError
-from tests.tables import fit_long, generated
+from tests.tables import fit_long, generated, quietly
 
 FIT = fit_long(generated(3, 3))
 
@@ -33,8 +33,10 @@ def test_a_stream_gets_the_bytes_of_a_file(tmp_path):
 
 
 def test_a_report_goes_to_text_or_bytes_and_leaves_them_open():
-    FIT.report(text := io.StringIO(), title="Zürich")
-    FIT.report(binary := io.BytesIO(), title="Zürich")
+    with quietly():
+        flat = fit_long([[1, 2], [2, 4]])  # It has no map to draw, which is quick.
+    flat.report(text := io.StringIO(), title="Zürich")
+    flat.report(binary := io.BytesIO(), title="Zürich")
     assert "Zürich</h1>" in text.getvalue()
     assert "Zürich</h1>" in binary.getvalue().decode()
 

@@ -26,13 +26,17 @@ def test_every_kind_of_fit_scores_a_file(run, name):
         fit = KINDS[name].fit(data)
         new = data.tail(data.height // 2)
         new = new.with_columns(day=pl.int_range(pl.len()) // (new.height // 2 + 1))
-        scores, beside = fit.transform(new, by="day"), fit.augment(new)
+        scores = fit.transform(new, by="day")
     fit.save("fit.ca")
     new.write_csv("new.csv")
     new.write_parquet("new.parquet")
     assert_written(run("score", "fit.ca", "new.csv", "--by", "day").frame, scores)
-    assert run("score", "fit.ca", "new.parquet", "--augment", "--out", "out.parquet").status == 0
-    assert_close(pl.read_parquet("out.parquet"), beside, check_dtypes=False)
+    result = run("score", "fit.ca", "new.parquet", "--augment", "--out", "out.parquet")
+    if name == "grid":
+        assert "no place on its map" in result.err
+        return
+    with quietly():
+        assert_close(pl.read_parquet("out.parquet"), fit.augment(new), check_dtypes=False)
 
 
 def test_other_columns_pass_through_and_stay_text(run):
@@ -90,3 +94,10 @@ def test_a_slip_is_explained_and_writes_nothing(run, tmp_path, words, message):
     assert (result.status, result.out) == (1, "")
     assert message in result.err
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_a_weighted_fit_reads_its_weights(run):
+    data = CELLS.with_columns(w=1 + pl.int_range(pl.len()) / 10)
+    (fit := data.ca.fit("row", "col", "n", weight="w")).save("fit.ca")
+    data.write_csv("new.csv")
+    assert_written(run("score", "fit.ca", "new.csv").frame, fit.rows())
