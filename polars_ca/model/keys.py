@@ -16,7 +16,7 @@ import polars as pl
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import CAError, counted, first_few
 from polars_ca.findings import warn
-from polars_ca.model.key_values import Kind, in_dtype, kind_of, value_as
+from polars_ca.model.key_values import KINDS, Kind, in_dtype, kind_of, value_as
 from polars_ca.model.labels import KEY_SEPARATOR, MISSING, as_text, key_of, labels_of
 
 Keys = TypeVar("Keys", pl.DataFrame, pl.Series)
@@ -45,6 +45,12 @@ def positions_of_labels(labels: pl.Series, among: pl.Series, kinds: Iterable[Kin
             found = positions(values, value_as(kind, among))
             at = np.where((at < 0) & values.is_not_null().to_numpy(), found, at)
     return at
+
+
+def respelled(labels: Sequence[str], among: pl.Series) -> list[str]:
+    """Each label as `among` spells its value, such as "1.0" for "1"; or else as it is."""
+    at = positions_of_labels(pl.Series(labels, dtype=pl.String), among, KINDS).tolist()
+    return [label if i < 0 else among[i] for label, i in zip(labels, at, strict=True)]
 
 
 def equal_to(key: pl.Series, value: object) -> Mask:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,10 +12,8 @@ import polars as pl
 from polars_ca.arrays import Indices, Mask
 from polars_ca.errors import unknown_name
 from polars_ca.model.keys import equal_to, positions
-from polars_ca.model.labels import KEY_SEPARATOR, MISSING, as_text, labels_of, text_of
+from polars_ca.model.labels import KEY_SEPARATOR, MISSING, labels_of
 from polars_ca.stored import stored_as
-
-__all__ = ["KEY_SEPARATOR", "MISSING", "Points", "as_text", "labels_of", "positions", "text_of"]
 
 ACTIVE, SUPPLEMENTARY, OUTSIDE_SUBSET = 0, 1, 2
 
@@ -98,6 +97,18 @@ class Points:
         found = self.matching(label)
         if not found.any():
             raise unknown_name(what, label, self.names.unique(maintain_order=True).head(20_000))
+        return found
+
+    def chosen(self, labels: Sequence[object] | pl.Series, what: str) -> Mask:
+        """As `locate`, for many labels. Text, whole numbers and a Series are found all at once."""
+        kinds = {type(label) for label in labels}
+        among = self.labels if kinds == {str} or self.keys.width > 1 else self.keys[:, 0]
+        at = np.full(len(labels), -1)
+        if isinstance(labels, pl.Series) or kinds in ({str}, {int}):
+            at = positions(pl.Series(labels), among)
+        found = np.isin(positions(among, among), at) if len(labels) else np.zeros(len(self), bool)
+        for i in np.flatnonzero(at < 0).tolist():
+            found |= self.locate(labels[i], what)
         return found
 
 

@@ -16,7 +16,7 @@ from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.table import SIDES, Table
 from polars_ca.options import Side, one_or_many
 from polars_ca.tabulate.long import Tabulated
-from polars_ca.tabulate.margins import may_hold_margins, without_margins
+from polars_ca.tabulate.margins import may_hold_margins, with_margins_found, without_margins
 
 Labels: TypeAlias = pl.Expr | Iterable[Any] | str | int
 
@@ -46,7 +46,8 @@ def clean(tabulated: Tabulated, roles: Roles | None = None) -> Tabulated:
     table, skipped = _without_small_groups(table)
     dropped = margins + empties + skipped
     announce(dropped)
-    return replace(tabulated, table=table, findings=tabulated.findings + dropped)
+    recipe = with_margins_found(tabulated.recipe, margins)
+    return replace(tabulated, table=table, recipe=recipe, findings=tabulated.findings + dropped)
 
 
 def no_records() -> CAError:
@@ -79,14 +80,7 @@ def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
         if marks.dtypes != [pl.Boolean] or marks.height != keys.height:
             raise CAError(f"An expression that picks {side}s must give True or False for each.")
         return np.asarray(marks[:, 0].fill_null(False).to_numpy())
-    labels = one_or_many(choice)
-    texts = {label for label in labels if isinstance(label, str)}
-    chosen = np.array(points.labels.is_in(list(texts)).to_numpy())
-    found = set(points.labels.filter(chosen))
-    for label in labels:
-        if not (isinstance(label, str) and label in found):
-            chosen |= points.locate(label, side)
-    return chosen
+    return points.chosen(choice if isinstance(choice, pl.Series) else one_or_many(choice), side)
 
 
 def without_empty_points(table: Table) -> tuple[Table, list[Finding]]:

@@ -5,8 +5,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -26,8 +26,6 @@ from polars_ca.tabulate.margin_rule import (
     is_named_like_total,
     judge,
 )
-
-__all__ = ["is_named_like_total"]
 
 Verdicts: TypeAlias = dict[Verdict, Mask]
 
@@ -55,6 +53,19 @@ class Totalling:
 def may_hold_margins(recipe: Recipe) -> bool:
     """Only a table of counts can. Among raw records, "net" and "all" are labels like any other."""
     return recipe.margins == "auto" and (recipe.layout != "long" or recipe.count is not None)
+
+
+def with_margins_found(recipe: Recipe, findings: Iterable[Finding]) -> Recipe:
+    labels = [label for finding in findings if finding.kind == "margin" for label in finding.labels]
+    return replace(recipe, margins_found=tuple(dict.fromkeys(labels))) if labels else recipe
+
+
+def unexpected(findings: Iterable[Finding], recipe: Recipe) -> list[Finding]:
+    """Of what new data was found to hold, all but the margins that the fit had dropped too."""
+    known = set(recipe.margins_found)
+    return [
+        f for f in findings if not (f.kind == "unseen" and f.labels and known.issuperset(f.labels))
+    ]
 
 
 def without_margins(table: Table) -> tuple[Table, list[Finding]]:
@@ -104,7 +115,7 @@ def totallings(keys: pl.DataFrame) -> Iterator[Totalling]:
             if named[:, k].any()
         }
         names = pl.DataFrame(texts).select(pl.coalesce(*texts))
-        yield Totalling(over, candidates, names[:, 0])
+        yield Totalling(over, np.asarray(candidates), names[:, 0])
 
 
 def _is_blank(key: pl.Series) -> Mask:

@@ -17,6 +17,7 @@ from polars_ca.options import Margins, check_option
 from polars_ca.tabulate import foreign
 from polars_ca.tabulate.checks import VALUE, RecordChecks
 from polars_ca.tabulate.long import Tabulated
+from polars_ca.tabulate.sources import collected, source_of
 
 ROW, COLUMN = "row", "column"
 
@@ -45,16 +46,11 @@ def count_matrix(
 
 
 def header_of(matrix: Any) -> pl.Series | None:
-    """A frame's column names; None for an array, or for the names that a frame of one is given."""
+    """A frame's column names, or None for an array."""
+    is_frame = isinstance(matrix, pl.LazyFrame) or hasattr(matrix, "columns")
     if foreign.is_pandas(matrix, "DataFrame"):
-        names = foreign.column_names(matrix)
-    else:
-        is_polars = isinstance(matrix, pl.DataFrame | pl.LazyFrame)
-        names = (
-            matrix.collect_schema().names() if is_polars else getattr(matrix, "column_names", [])
-        )
-    is_default = all(name in (f"{i}", f"column_{i}") for i, name in enumerate(names))
-    return None if is_default else pl.Series(names)
+        return pl.Series(foreign.column_names(matrix), dtype=pl.String)
+    return pl.Series(source_of(matrix).names, dtype=pl.String) if is_frame else None
 
 
 def labels_as_keys(labels: Any) -> pl.Series:
@@ -71,11 +67,10 @@ def labels_as_keys(labels: Any) -> pl.Series:
 
 def _as_array(matrix: Any) -> Any:
     """pandas' sparse and nullable columns would reach NumPy as a dense block, or as objects."""
-    if isinstance(matrix, pl.LazyFrame):
-        return matrix.collect()
-    if not foreign.is_pandas(matrix, "DataFrame") or any(
-        t.kind not in "biuf" for t in matrix.dtypes
-    ):
+    if not foreign.is_pandas(matrix, "DataFrame"):
+        header = header_of(matrix)
+        return matrix if header is None else collected(source_of(matrix), {n: n for n in header})
+    if any(dtype.kind not in "biuf" for dtype in matrix.dtypes):
         return matrix
     if matrix.size and all(getattr(dtype, "fill_value", None) == 0 for dtype in matrix.dtypes):
         return matrix.sparse.to_coo()

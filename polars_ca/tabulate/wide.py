@@ -17,12 +17,10 @@ from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_some
 from polars_ca.tabulate.checks import VALUE, check_numeric
 from polars_ca.tabulate.long import Tabulated, count_records
-from polars_ca.tabulate.matrix import COLUMN, ROW, count_matrix
+from polars_ca.tabulate.matrix import COLUMN, ROW
 from polars_ca.tabulate.odd_columns import odd_parts
 from polars_ca.tabulate.sources import Source, collected, source_of
 from polars_ca.tabulate.wide_units import WideDesign
-
-__all__ = ["COLUMN", "ROW", "count_matrix", "count_wide", "holds_counts"]
 
 _NO_COUNT = (
     "a wide table has counts in every column but `row`, or in those of `columns`; "

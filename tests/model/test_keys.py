@@ -12,6 +12,7 @@ from polars_ca import CAError, CAWarning
 from polars_ca.model.keys import joined, position_expr, positions, recast, union
 from polars_ca.model.labels import as_text
 from polars_ca.model.points import Points
+from tests.tables import generated, long
 
 BIG = 2**60
 DAYS = pl.Series([date(2020, 1, 1), date(1960, 7, 2)])
@@ -152,3 +153,26 @@ def test_a_typed_label_follows_the_rule(label):
 def test_a_tuple_with_a_part_too_many_names_no_point():
     with pytest.raises(CAError, match="no row"):
         Points.of(pl.DataFrame({"k": ["a", "b"]})).locate(("a", "x"), "row")
+
+
+@pytest.mark.parametrize(
+    ("keys", "labels"),
+    [
+        (ns := pl.Series([10**18, 10**18 + 1]).cast(pl.Datetime("ns")), ns[1:]),
+        (pl.Series([0.1, 0.2]), pl.Series([0.2], dtype=pl.Float32)),
+        (pl.Series([1.0, 2.0]), [2]),
+        (pl.Series([1, 2]), ["2.0"]),
+        (pl.Series(["a", None]), [None]),
+    ],
+)
+def test_chosen_labels_keep_their_own_dtype(keys, labels):
+    keys = pl.concat([keys, keys.new_from_index(0, 1)])
+    assert Points.of(keys.to_frame("k")).chosen(labels, "row").tolist() == [False, True, False]
+
+
+def test_a_chart_finds_a_label_by_its_value():
+    cells = long(generated()).with_columns(pl.col("row").str.tail(1).cast(pl.Float64))
+    plot = cells.ca.fit("row", "col", "n").plot
+    assert (
+        plot.map(labels=[2]).to_dict()["datasets"] == plot.map(labels=["2.0"]).to_dict()["datasets"]
+    )

@@ -82,12 +82,14 @@ def test_a_categorical_is_a_factor_whatever_it_holds(values, convert):
         with quietly():
             cca = polars_ca.cca(frame, "row", "col", "n", constraints="soil")
             mca = polars_ca.mca(frame, ["row", "col"], weight="n", supplementary="soil")
+            marks = polars_ca.characterize(frame, "col", ["soil"]).drop("label")
             famd = polars_ca.famd(frame, ["n", "col", "soil"])
         return (
             cca.eigenvalues(),
             cca.transform(frame),
             mca.columns().drop("label"),
             famd.transform(frame),
+            marks,
         )
 
     as_text = fits(level.map(dict(enumerate("abc"))))

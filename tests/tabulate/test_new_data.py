@@ -7,6 +7,7 @@ import pytest
 import polars_ca
 from polars_ca import CAError, CAWarning
 from tests.tables import assert_close, assert_near, generated
+from tests.ways import WAYS, gathered
 
 FRAME = pd.DataFrame(generated(4, 3), list("abcd"), list("xyz"))
 WIDE = pl.from_pandas(FRAME.reset_index())
@@ -58,3 +59,24 @@ def test_without_names_on_either_side_a_frame_is_matched_by_position():
     named, bare = polars_ca.fit_matrix(FRAME), polars_ca.fit_matrix(FRAME.to_numpy())
     assert_close(named.transform(pl.DataFrame(FRAME.to_numpy())), named.rows())
     assert_close(bare.transform(FRAME), bare.rows())
+
+
+@pytest.mark.parametrize("names", [[2, 0, 1], [0, 1, 2], [f"column_{i}" for i in range(3)]])
+def test_names_that_look_like_positions_are_still_names(names):
+    frame = FRAME.set_axis(names, axis=1)
+    fit = polars_ca.fit_matrix(frame)
+    for order in (sorted(names), sorted(names)[::-1]):
+        assert_close(fit.transform(frame[order]), fit.rows())
+
+
+def test_a_header_of_numbers_matches_by_value():
+    fit = polars_ca.fit_table(FRAME.set_axis([1, 2, 3], axis=1))
+    assert_close(fit.transform(FRAME.set_axis([1.0, 2.0, 3.0], axis=1)), fit.rows())
+
+
+@pytest.mark.parametrize("way", ["eager", "lazy", "duckdb"])
+def test_the_margins_that_a_fit_dropped_are_no_surprise_to_it(way):
+    cells = WIDE.with_columns(Total=pl.sum_horizontal("x", "y", "z")).unpivot(index="index")
+    with pytest.warns(CAWarning, match="'Total': it is a margin"):
+        fit = cells.ca.fit("index", "variable", "value")
+    assert_close(gathered(fit.transform(WAYS[way](cells))).sort("index"), fit.rows())

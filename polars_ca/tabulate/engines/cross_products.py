@@ -30,7 +30,7 @@ from polars_ca.tabulate.engines.margins import without_margins
 from polars_ca.tabulate.engines.matching import looked_up
 from polars_ca.tabulate.engines.transfer import Query, to_polars
 from polars_ca.tabulate.long import count_batches
-from polars_ca.tabulate.margins import may_hold_margins
+from polars_ca.tabulate.margins import may_hold_margins, with_margins_found
 from polars_ca.tabulate.plan import Plan, plan_for
 from polars_ca.tabulate.sources import Source
 
@@ -88,7 +88,7 @@ def cross_products(source: Source, recipe: Recipe, roles: Roles) -> CrossProduct
     _check_same_records(table, totals)
     empty_columns = [finding for finding in empties if finding.side == "column"]
     findings = [*counted.findings, *margins, *empty_rows, *empty_columns]
-    return CrossProducts(table, rows, row_keys, plan.recipe, findings)
+    return CrossProducts(table, rows, row_keys, with_margins_found(plan.recipe, margins), findings)
 
 
 def _with_column_numbers(cells: Query, plan: Plan, columns: Points) -> Query:

@@ -10,7 +10,7 @@ import narwhals as nw
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Matrix
+from polars_ca.arrays import Indices, Matrix
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding
 from polars_ca.model.key_values import kind_of
@@ -79,7 +79,7 @@ def _judged(
 ) -> Iterator[tuple[int, Verdict | None]]:
     candidates = named.filter(totalling.candidates)
     fixed = [key for k, key in enumerate(plan.row) if k not in totalling.over]
-    family = np.zeros(len(candidates), np.intp)
+    family: Indices = np.zeros(len(candidates), np.intp)
     if fixed:
         families = candidates[fixed].unique(maintain_order=True)
         family = positions(candidates[fixed], families)
