@@ -33,7 +33,11 @@ def one_or_many(given: Any) -> list[Any]:
     """An argument's items: none for None, and text or anything that is no collection alone."""
     if given is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return (
+        list(given)
+        if isinstance(given, Iterable) and not isinstance(given, str | bytes)
+        else [given]
+    )
 
 
 def check_option(name: str, value: object, allowed: object) -> None:

@@ -17,6 +17,7 @@ from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
 from polars_ca.charts.style import GREY, TEXT
 from polars_ca.errors import CAError, unknown_name
+from polars_ca.model.keys import respelled
 from polars_ca.model.labels import text_of
 from polars_ca.options import Scaling, Side, check_option
 
@@ -168,7 +169,7 @@ def _one_plane(
 
 def _point(plane: Plane, label: object, side: Side | None) -> dict[str, Any]:
     points = plane.points if side is None else plane.points.filter(side=side)
-    text = text_of(label)
+    (text,) = respelled([text_of(label)], points["label"])
     found = points.filter((pl.col("name") == text) | (pl.col("label") == text))
     if found.is_empty():
         raise unknown_name(f"{side} label" if side else "label", label, points["name"])

@@ -13,6 +13,7 @@ from polars_ca.charts.layout.text import shortened, text_height, text_width
 from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.options import ChosenLabels, HowMany
 from polars_ca.errors import unknown_name
+from polars_ca.model.keys import respelled
 
 FONT_SIZE = 11
 MOST_LABELS = 600
@@ -52,6 +53,7 @@ def ranked(points: pl.DataFrame, labels: ChosenLabels) -> pl.DataFrame:
         points = points.with_columns(faint=False)
     first, favoured = pl.col("pinned"), pl.lit(False)
     if isinstance(labels, list):
+        labels = respelled(labels, points["label"])
         first |= pl.col("label").is_in(labels) | pl.col("name").is_in(labels)
     elif labels == "auto" or isinstance(labels, dict):
         favoured = pl.col("side") == (smaller_side(points) or "")
@@ -89,7 +91,7 @@ def _count(labels: HowMany, n_points: int) -> int:
 def check_labels_exist(points: pl.DataFrame, labels: ChosenLabels) -> None:
     if isinstance(labels, list):
         known = {*points["name"], *points["label"]}
-        for name in labels:
+        for name in respelled(labels, points["label"]):
             if name not in known:
                 raise unknown_name("label", name, points["name"])
 

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import polars as pl
 
 from polars_ca.errors import CAError, unknown_name
+from polars_ca.model.keys import respelled
 from polars_ca.model.labels import text_of
 
 Ordered: TypeAlias = Sequence[str] | Mapping[str, Sequence[object]]
@@ -25,7 +26,7 @@ def with_paths(points: pl.DataFrame, ordered: Ordered) -> tuple[pl.DataFrame, st
             raise unknown_name("variable", name, known)
         levels = points.filter(variable == name)["label"].to_list()
         if isinstance(ordered, Mapping):
-            path = list(dict.fromkeys(map(text_of, ordered[name])))
+            path = list(dict.fromkeys(respelled([*map(text_of, ordered[name])], pl.Series(levels))))
             for level in set(path) - set(levels):
                 raise unknown_name(f"{name!r} level", level, levels)
         else:

@@ -17,7 +17,7 @@ Column: TypeAlias = str | pl.Expr
 @stored_as(
     "Recipe",
     "row col count by aggregate nulls pick_any layout matrix_rows matrix_cols"
-    " margins chose_columns id weight grid",
+    " margins chose_columns id weight margins_found grid",
 )
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -40,6 +40,8 @@ class Recipe:
     """Names the unit that was sampled. New data needs none."""
     weight: Column | None = None
     """A sampling weight, which multiplies the counts."""
+    margins_found: tuple[str, ...] = ()
+    """The labels that were dropped as margins, and so are no surprise in new data."""
     grid: Grid | None = None
     """Where the ticks are. `row` is then its row key, followed by the columns of its waves."""
 

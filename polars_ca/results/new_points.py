@@ -13,7 +13,8 @@ from polars_ca.arrays import Counts, Indices, Mask, filled_cells, from_cells
 from polars_ca.core.profiles import project
 from polars_ca.errors import counted, first_few
 from polars_ca.findings import Finding
-from polars_ca.model.points import ACTIVE, SUPPLEMENTARY, Points, positions
+from polars_ca.model.keys import positions
+from polars_ca.model.points import ACTIVE, SUPPLEMENTARY, Points
 from polars_ca.model.table import Table, other
 from polars_ca.options import Side
 from polars_ca.results.ordination import Cloud, Ordination

@@ -10,7 +10,7 @@ import polars as pl
 
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding
-from polars_ca.model.keys import positions
+from polars_ca.model.keys import positions, respelled
 from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import Side
@@ -18,7 +18,7 @@ from polars_ca.tabulate import foreign
 from polars_ca.tabulate.grids.counting import count_grid
 from polars_ca.tabulate.long import Tabulated, count_records
 from polars_ca.tabulate.matrix import count_matrix, header_of, labels_as_keys
-from polars_ca.tabulate.sources import Source, collected, source_of
+from polars_ca.tabulate.sources import Source, collected, selection, source_of
 from polars_ca.tabulate.wide import count_wide, holds_counts
 
 
@@ -33,7 +33,9 @@ def count_like(recipe: Recipe, data: Any, side: Side) -> Tabulated:
         columns = _counted_columns(recipe, source)
         ids = [column for column in recipe.id if name_of(column) in source.names]
         how = recipe.aggregate, recipe.nulls, recipe.margins, ids, recipe.weight
-        return count_wide(source, recipe.row, columns, recipe.by, *how)
+        new = count_wide(source, recipe.row, columns, recipe.by, *how)
+        # The fit has said already that such a table has no labels.
+        return replace(new, findings=[f for f in new.findings if f.kind != "unlabelled_rows"])
     return count_records(source, recipe)
 
 
@@ -47,6 +49,12 @@ def _counted_columns(recipe: Recipe, source: Source) -> list[Column] | None:
         for column in recipe.col
         if present.issuperset([column] if isinstance(column, str) else column.meta.root_names())
     ]
+    absent = [c for c in recipe.col if isinstance(c, str) and c not in present]
+    spare = pl.Series(sorted(present - {*map(name_of, fitted)}), dtype=pl.String)
+    twins = respelled(absent, spare) if absent and source.takes_expressions else absent
+    # A header is a key that lost its dtype: one null upstream, and 1, 2, 3 are 1.0, 2.0, 3.0.
+    renamed = dict(zip(twins, absent, strict=True)) if present.issuperset(twins) else {}
+    fitted += selection({name: twin for twin, name in renamed.items()})
     if not fitted:
         raise CAError(
             f"The table has none of the fit's columns {first_few([*map(name_of, recipe.col)])}.",
@@ -54,7 +62,7 @@ def _counted_columns(recipe: Recipe, source: Source) -> list[Column] | None:
         )
     if recipe.chose_columns:
         return fitted
-    known = {*map(name_of, fitted), *source.index}
+    known = {*map(name_of, fitted), *renamed, *source.index}
     return [*fitted, *(name for name in holds_counts(source) if name not in known)]
 
 
@@ -67,15 +75,26 @@ def _like_matrix(recipe: Recipe, data: Any, side: Side) -> Tabulated:
             data = _rows_by_name(data, rows)
         return count_matrix(data, rows, None)
     header = header_of(data)
-    if header is None:
-        return count_matrix(data, None, cols)
     # The fitted frame's own names come first, then the labels that were given to its columns.
     own = pl.Series([name_of(column) for column in recipe.col], dtype=pl.String)
+    if header is None or _by_position(header, own, cols):
+        return count_matrix(data, None, cols)
     choices = [names for names in (own, cols) if len(names)]
     names = max(choices, key=lambda names: (positions(names, header) >= 0).sum())
-    if not len(own) and _are_numbered(cols) and (positions(cols, header) < 0).all():
-        return count_matrix(data, None, cols)  # The fit knows no names.
     return _columns_by_name(source_of(data), header[_places(names, header, "column")], cols)
+
+
+def _by_position(header: pl.Series, own: pl.Series, labels: pl.Series) -> bool:
+    """Whether the frame, or else the fit, has no names of its own to match the other's by."""
+    if len(own) and set(own) <= set(header):
+        return False
+    fit_has_none = _are_made_up(own) and _are_numbered(labels)
+    return _are_made_up(header) or (fit_has_none and bool((positions(labels, header) < 0).all()))
+
+
+def _are_made_up(names: pl.Series) -> bool:
+    """As pandas and Polars name the columns of an array."""
+    return all(name in (f"{i}", f"column_{i}") for i, name in enumerate(names))
 
 
 def _are_numbered(labels: pl.Series) -> bool:

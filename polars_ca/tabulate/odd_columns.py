@@ -11,7 +11,7 @@ import polars as pl
 from polars_ca.arrays import Mask, Matrix, is_whole
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
-from polars_ca.model.points import labels_of
+from polars_ca.model.labels import labels_of
 from polars_ca.options import Side
 
 _FEWEST_NUMBERS = 3

@@ -15,7 +15,7 @@ from polars_ca.model.recipe import Column, name_of
 from polars_ca.model.variables import Category, Number, Variable
 from polars_ca.tabulate.arguments import Columns, active_variables, dtypes_of, resolve_some
 from polars_ca.tabulate.records import narrow, read_records
-from polars_ca.tabulate.sources import Source
+from polars_ca.tabulate.sources import Source, with_factors
 
 Item = TypeVar("Item")
 _FEW_LEVELS = 20
@@ -34,6 +34,7 @@ def read_variables(
     By default they are all the columns that have no other role, are not `skipped`, and can
     describe a record. A null category is the level `(missing)`, or else a gap.
     """
+    source = with_factors(source, but=others)
     chosen = _chosen(source, given, others, skipped)
     dtypes = dtypes_of(source, {name_of(column): column for column in chosen})
     numeric = [column for column in chosen if dtypes[name_of(column)].is_numeric()]

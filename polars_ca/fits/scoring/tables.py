@@ -23,6 +23,7 @@ from polars_ca.results.ordination import Cloud, Ordination
 from polars_ca.results.scorecard import scorecard
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
 from polars_ca.tabulate.long import Tabulated, count_batches, count_records
+from polars_ca.tabulate.margins import unexpected
 from polars_ca.tabulate.new_data import count_like
 from polars_ca.tabulate.plan import plan_for
 from polars_ca.tabulate.sources import Source, source_of
@@ -167,7 +168,7 @@ class TableScorer:
             findings += new_points.absent(self.ordination, new.table, other(self.side))
         by = group_keys(new.table.groups, new.table.points(self.side).group)
         placed = point_frames.one_side(self.ordination, cloud, self.side, self.scaling, by)
-        return placed, [*new.findings, *findings]
+        return placed, [*new.findings, *unexpected(findings, self.recipe)]
 
     def _at_once(self, data: Any) -> pl.DataFrame:
         placed, findings = self._placed(data)
@@ -202,7 +203,8 @@ class TableScorer:
         announce(pooled.findings)
         if len(pooled.table.rows) == 0:
             return False
-        announce(new_points.matched(self.ordination, pooled.table, self.side).findings)
+        match = new_points.matched(self.ordination, pooled.table, self.side)
+        announce(unexpected(match.findings, self.recipe))
         return True
 
     def _in_engine(self, source: Source) -> Any:
@@ -218,7 +220,7 @@ class TableScorer:
             return None
         tabulated = count_batches([cells], plan, checks, cells.height)
         pooled, findings = new_points.place(ordination, tabulated.table, side)
-        announce([*tabulated.findings, *findings])
+        announce([*tabulated.findings, *unexpected(findings, self.recipe)])
         all_fitted = new_points.has_fitted_margin(pooled, tabulated.table)
         card = scorecard(ordination, side, self.scaling)
         values = self._with_values([]).columns

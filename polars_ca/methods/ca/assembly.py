@@ -98,7 +98,9 @@ def _plain_counts(_: Table) -> None:
 def _as_lists(roles: Roles) -> Roles:
     """So that they can be read twice, and hold on to no frame."""
     given = vars(roles).items()
-    lists = {k: one_or_many(v) for k, v in given if not (v is None or isinstance(v, pl.Expr))}
+    lists = {
+        k: one_or_many(v) for k, v in given if not (v is None or isinstance(v, pl.Expr | pl.Series))
+    }
     return replace(roles, **lists)
 
 

@@ -17,10 +17,11 @@ from polars_ca.results.diagnostics import suspects
 from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.cleaning import Labels, Roles
 from polars_ca.tabulate.long import recipe_for
+from polars_ca.tabulate.matrix import count_matrix
 from polars_ca.tabulate.sampled import check_in_place, count_sample
 from polars_ca.tabulate.sources import Source, source_of
 from polars_ca.tabulate.units import design_of
-from polars_ca.tabulate.wide import count_matrix, count_wide
+from polars_ca.tabulate.wide import count_wide
 
 
 def fit(

@@ -8,7 +8,7 @@ import polars as pl
 from polars_ca.arrays import Indices
 from polars_ca.errors import CAError, counted, first_few
 from polars_ca.findings import Finding
-from polars_ca.model.points import as_text
+from polars_ca.model.labels import as_text
 from polars_ca.tabulate.records import Records
 
 
