@@ -64,18 +64,6 @@ class Answers:
     def record_weights(self) -> Vector:
         return np.ones(self.keys.height) if self.weights is None else self.weights
 
-    @property
-    def has_frequency_weights(self) -> bool:
-        """Whole-number weights stand for that many records."""
-        return self.weights is None or bool(is_whole(self.weights).all())
-
-    @property
-    def sample_size(self) -> float:
-        """The number of records, or Kish's effective number under survey weights."""
-        weights = self.record_weights
-        total = float(weights.sum())
-        return total if self.has_frequency_weights else total**2 / float(weights @ weights)
-
 
 @dataclass(frozen=True, eq=False)
 class RecordUnits:

@@ -13,6 +13,8 @@ from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, best_layout,
 from polars_ca.stored import stored_as
 from polars_ca.threads import slices
 
+LARGEST_TOTAL = 1e60
+"""Of a table whose units are tested, which takes fourth powers. The least is its inverse."""
 _BLOCK_VALUES = 2_000_000
 
 

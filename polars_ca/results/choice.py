@@ -10,7 +10,7 @@ from polars_ca.errors import CAError
 from polars_ca.findings import Finding, warn
 from polars_ca.model.recipe import Recipe, name_of
 from polars_ca.model.table import Table
-from polars_ca.model.units import Sample
+from polars_ca.model.units import LARGEST_TOTAL, Sample
 from polars_ca.results import sampling
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.table_tests import (
@@ -27,6 +27,10 @@ MANY_LINES = 5
 """With fewer to a cell, lines are more likely parts of a finished table than sampled units."""
 _TRADED_PRESENCES = 2_000_000
 _UNKNOWN_UNITS = "unknown_units"
+_PRESENCES = (
+    "Every cell is 0 or 1. `summary()`, `permutation_test()` and `bootstrap()` take them for "
+    "counts, which presences are not. `test()` holds."
+)
 _UNREPLICATED = (
     "each row or each column is a single unit, so their differences cannot be told from the "
     "units' own; pass counts of independent records as `count`, with no `id` or `weight`"
@@ -47,6 +51,9 @@ def tests_for(
     if effective_n is not None and not reasons:
         words = f"taking the table as worth {effective_n:,.10g} independent records"
         return OfCounts(ordination, counts, words, seed, effective_n)
+    is_in_range = 1 / LARGEST_TOTAL < ordination.n[0] < LARGEST_TOTAL
+    if sample is not None and reasons in ([], [sampling.FRACTIONS]) and not is_in_range:
+        reasons = ["the values are too large or too small to square; scale them"]
     variation = None
     if sample is not None and reasons in ([], [sampling.FRACTIONS]):
         active = sample.over(~table.rows.supplementary, ~table.columns.supplementary)
@@ -101,9 +108,8 @@ def doubts(table: Table, recipe: Recipe, sample: Sample | None) -> list[Finding]
     testable = sampling.pearson_applies(table, recipe, None, sample)
     thin, presences = sampling.thin_groups(table) & testable, sampling.presence_groups(table)
     rough = "Expected counts are small, so the χ² p-value of `summary()` is rough. `test()` holds."
-    wrong = "Every cell is 0 or 1, and χ² p-values do not apply to presences. `test()` holds."
     found = finding("small_expected_counts", rough, thin & ~presences)
-    found += finding("small_expected_counts", wrong, thin & presences)
+    found += finding("small_expected_counts", _PRESENCES, thin & presences)
     if sample is not None and sample.kind == "repeated" and testable.any():
         message = (
             f"Lines repeat a cell, so {sample.words} may be counts of records or each line's "
@@ -121,6 +127,7 @@ def require_sample(
     sample: Sample | None,
     effective_n: float | None,
     takes_units: bool,
+    takes_presences: bool,
 ) -> None:
     """Refuse a table that is no sample of records or units, and warn if its units are in doubt."""
     kind = None if sample is None else sample.kind
@@ -138,8 +145,8 @@ def require_sample(
         reason = "a unit has a weight or fills several cells"
         hint = "`test()` works on whole units."
         raise CAError(f"{what} needs counts of independent records, but {reason}.", hint)
-    for found in doubts(table, recipe, sample) if sample is not None else ():
-        if found.kind == _UNKNOWN_UNITS:
+    for found in doubts(table, recipe, sample):
+        if found.kind == _UNKNOWN_UNITS or (found.message == _PRESENCES and not takes_presences):
             warn(found.message)
 
 

@@ -85,7 +85,8 @@ def _all_hundred(totals: Vector, group: Indices, n_groups: int) -> Mask:
 
 
 def _has_fractions(table: Table) -> Mask:
-    return _groups_with(table, ~is_whole(stored_values(table.counts)))
+    values = stored_values(table.counts)
+    return _groups_with(table, ~is_whole(values) | ((values > 0) & (values < 0.5)))
 
 
 def presence_groups(table: Table) -> Mask:

@@ -10,12 +10,17 @@ import polars as pl
 
 from polars_ca.arrays import Counts, Indices, Vector, best_layout, stored_values
 from polars_ca.model.table import Table
+from polars_ca.model.units import LARGEST_TOTAL
 from polars_ca.tabulate.checks import RECORDS
 from polars_ca.tabulate.sums import CellSums
 from polars_ca.tabulate.units import point_places
+from polars_ca.threads import slices
 
 SQUARES, LEAST = "squares", "least"
 """Columns of lines that an engine has grouped: their sum of squares, and their least value."""
+_WAITING_LINES = 2_000_000
+"""Of a stream. A frame's codes take less than the frame, and may all wait."""
+_LINES_IN_CACHE = 65_536
 
 
 class LineSums(Protocol):
@@ -28,10 +33,10 @@ class LineSums(Protocol):
 
 
 class Repeats:
-    """Listens to the counting. A frame's squares are added up only if some cell does repeat."""
+    """Listens to the counting. Squares are added up only once some cell is known to repeat."""
 
     def __init__(self, n_records: int | None) -> None:
-        self._sums, self._waits = CellSums(n_records), n_records is not None
+        self._sums, self._most_waiting = CellSums(n_records), n_records or _WAITING_LINES
         self._waiting: list[tuple[Indices, Indices, Vector, tuple[int, int]]] = []
         self._n_lines = 0
         self._squares: Table | None = None
@@ -55,20 +60,22 @@ class Repeats:
         self._n_lines += int(np.count_nonzero(values)) if has_zeros else len(values)
         self.has_zeros |= has_zeros
         self._waiting.append((rows, cols, values, shape))
-        if not self._waits:
+        if self._n_lines > min(shape[0] * shape[1], self._most_waiting):
             self._catch_up()
 
     def _catch_up(self) -> None:
         while self._waiting:
             rows, cols, values, shape = self._waiting.pop(0)
             with np.errstate(over="ignore"):
-                self._sums.add(rows, cols, np.minimum(values * values, 1e290), shape)
+                for part in slices(len(rows), _LINES_IN_CACHE):
+                    self._sums.add(rows[part], cols[part], np.square(values[part]), shape)
 
     def conclude(self, table: Table, laid_out: Callable[[CellSums], Table]) -> None:
         values = stored_values(table.counts)
         if self._n_lines > len(values) or self._n_lines > np.count_nonzero(values != 0):
             self._catch_up()
-            self._squares = laid_out(self._sums)
+            # No test takes values whose squares would overflow.
+            self._squares = laid_out(self._sums) if values.sum() < LARGEST_TOTAL else table
         self._waiting = []
 
     def squares(self, table: Table) -> Counts | None:

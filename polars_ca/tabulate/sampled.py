@@ -52,14 +52,14 @@ def count_sample(source: Source, recipe: Recipe) -> Tabulated:
             )
     if has_units:
         return _with_units(source, plan)
-    checks, repeats = plan.checks(), Repeats(source.n_records)
-    if recipe.count is None and recipe.weight is None:
-        return count_records(source, recipe)
-    if recipe.weight is None or source.remote is not None:
-        counted = count_records(source, recipe, repeats=repeats)
+    repeats = Repeats(source.n_records) if VALUE in plan.wanted else None
+    if source.remote is None:
+        batches = source.read(plan.wanted) if is_plain else _checked(source, plan)
+        counted = count_batches(batches, plan, plan.checks(), source.n_records, repeats=repeats)
     else:
-        batches = _checked(source, plan)
-        counted = count_batches(batches, plan, checks, source.n_records, repeats=repeats)
+        counted = count_records(source, recipe, repeats=repeats)
+    if repeats is None:
+        return counted
     return replace(counted, sample_of=partial(of_lines, recipe, repeats), repeats=repeats)
 
 
@@ -74,7 +74,8 @@ def check_in_place(source: Source, recipe: Recipe) -> None:
 def of_lines(recipe: Recipe, repeats: LineSums, table: Table) -> Sample | None:
     squares = repeats.squares(table)
     if recipe.weight is not None:
-        squares = table.counts * table.counts if squares is None else squares
+        with np.errstate(over="ignore"):
+            squares = table.counts * table.counts if squares is None else squares
         return Sample("units", assumption((), recipe.weight), squares=squares)
     if squares is None or recipe.count is None:
         return None

@@ -162,7 +162,7 @@ class CA(TableFit):
         >>> fit.dimension_test()["p_value"].round(3).to_list()
         [0.001, 0.259]
         """
-        self._require_sample("`dimension_test()`", effective_n)
+        self._require_sample("`dimension_test()`", effective_n, takes_presences=True)
         inference.require_principal_axes("`dimension_test()`", self._ordination)
         return self._for_each_group(lambda fit: inference.dimension_test(fit._tests(effective_n)))
 
@@ -251,11 +251,18 @@ class CA(TableFit):
         return choice.doubts(table, self._recipe, self._sample) if isinstance(table, Table) else []
 
     def _require_sample(
-        self, what: str, effective_n: float | None, *, takes_units: bool = True
+        self,
+        what: str,
+        effective_n: float | None,
+        *,
+        takes_units: bool = True,
+        takes_presences: bool = False,
     ) -> None:
         """Refuse a table that has no test, and warn of one whose sample is in doubt."""
         table, sample = self._as_observed(), self._sample
-        choice.require_sample(what, table, self._recipe, sample, effective_n, takes_units)
+        choice.require_sample(
+            what, table, self._recipe, sample, effective_n, takes_units, takes_presences
+        )
 
     def _outline(self) -> Outline:
         return self._outline_at(None)

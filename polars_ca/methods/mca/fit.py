@@ -18,13 +18,14 @@ from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
 from polars_ca.methods.mca.algebra.imputation import Imputation
 from polars_ca.methods.mca.ordination import Survey, record_cloud, resample_records, same_records
-from polars_ca.methods.mca.verdict import SurveyTests, category_sizes, weight_sampler
+from polars_ca.methods.mca.verdict import SurveyTests, weight_sampler
 from polars_ca.model.answers import Answers, Codebook, RecordUnits
 from polars_ca.options import RowSide, Scaling, Sides, check_option
 from polars_ca.results import bootstrap, inference, point_frames, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Cloud, Ordination
+from polars_ca.results.record_units import category_sizes
 from polars_ca.results.summary import sizes
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as

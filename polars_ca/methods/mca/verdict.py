@@ -11,13 +11,12 @@ import numpy as np
 
 from polars_ca.arrays import Indices, Mask, Matrix, Vector
 from polars_ca.core import chance
-from polars_ca.core.answers import category_sums, indicator
 from polars_ca.methods.mca.algebra.independence import Pairs, inertia
 from polars_ca.model.answers import Answers, RecordUnits
 from polars_ca.results.sampling import is_thin
 from polars_ca.results.verdict import Verdict
 
-_TESTED_CATEGORIES = 400
+_TESTED_CATEGORIES = 1_000
 _SHUFFLED_RECORDS = 5_000_000
 
 
@@ -108,7 +107,9 @@ class SurveyTests:
             "Shuffled answers": " against shuffled answers",
             "Rao–Scott": " before Rao and Scott's correction",
         }
-        figures = f"χ² = {chi2:,.1f} over all pairs of variables{how.get(test, '')}"
+        pooled = len(pairs.inside) != self.answers.active_codes[1].sum()
+        among = f" in the {_TESTED_CATEGORIES:,} heaviest categories" if pooled else ""
+        figures = f"χ² = {chi2:,.1f} over all pairs of variables{among}{how.get(test, '')}"
         return Verdict(test, chi2, p_value, assumes, figures)
 
     def _noise(self, rng: np.random.Generator) -> tuple[Callable[[int], Matrix], int]:
@@ -154,34 +155,6 @@ class SurveyTests:
                 variance = (np.bincount(unit, spread * x * y) ** 2).sum() + max(-excess, 0) * entry
             plain[at] = excess**2 > 4 * variance
         return plain
-
-
-def category_sizes(answers: Answers, units: RecordUnits, scores: Callable[[], Matrix]) -> Matrix:
-    """The independent records that the survey is worth for each category's mean on each axis.
-
-    `scores()` gives the records' coordinates, which only records that share a unit need.
-    """
-    from scipy.sparse import csr_array
-
-    weights = answers.record_weights
-    total = weights.sum()
-    if units.are_records:
-        return np.array([[total]])
-    share = category_sums(answers.codes, answers.sizes, weights) / total
-    if units.n_units == len(weights):
-        squares = category_sums(answers.codes, answers.sizes, weights**2)
-        variances = (squares * (1 - 2 * share) + share**2 * (weights @ weights))[:, None]
-    else:
-        marks, each, columns = indicator(answers.codes, answers.sizes), np.arange(len(weights)), []
-        for score in scores().T:
-            shares = weights * score / np.sqrt(weights @ score**2 / total)
-            sums = csr_array((shares, (units.unit, each))) @ marks
-            whole = np.bincount(units.unit, shares)
-            squares = (sums * sums).sum(axis=0) - 2 * share * (sums.T @ whole)
-            columns.append(squares + share**2 * (whole @ whole))
-        variances = np.column_stack(columns)
-    sizes = total**2 * (share * (1 - share))[:, None] / np.where(variances > 0, variances, np.nan)
-    return np.asarray(np.maximum(sizes, 1))
 
 
 def weight_sampler(
