@@ -48,7 +48,7 @@ class Command:
 
     @property
     def every_frame(self) -> list[str]:
-        return [*self.frames, *self.frames_on_request]
+        return [*self.frames, *self.frames_on_request, "test"]
 
 
 SCALING = FrameFlag(

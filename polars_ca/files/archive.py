@@ -17,7 +17,7 @@ from polars_ca.errors import CAError
 from polars_ca.files import codec
 from polars_ca.files.atomic import Target, is_path, replacing, write_whole
 
-FORMAT, VERSION, MANIFEST = "polars_ca", 1, "manifest.json"
+FORMAT, VERSION, MANIFEST = "polars_ca", 2, "manifest.json"
 
 _DAMAGE = (
     zipfile.BadZipFile,

@@ -11,6 +11,7 @@ from polars.testing import assert_frame_equal
 
 import polars_ca
 from polars_ca import CAError
+from polars_ca.files.archive import VERSION
 from tests.fits.kinds import KINDS as BATTERY
 from tests.stored.kinds import CELLS, HERE, KINDS, LONG
 from tests.tables import assert_close
@@ -18,7 +19,9 @@ from tests.tables import assert_close
 pytestmark = pytest.mark.filterwarnings("ignore::polars_ca.CAWarning")
 
 
-METHOD_OF = dict.fromkeys(("grouped", "wide", "matrix", "incomplete"), "ca") | {"trimmed": "mca"}
+METHOD_OF = dict.fromkeys(
+    ("grouped", "wide", "matrix", "incomplete", "units", "weighted"), "ca"
+) | {"trimmed": "mca"}
 WITHOUT_ROWS = "summary eigenvalues columns diagnostics"
 
 
@@ -42,10 +45,17 @@ def test_a_saved_or_pickled_fit_gives_identical_frames(kind, tmp_path):
             assert_frame_equal(frame, expected[method], check_exact=True)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_every_version_1_file_still_opens(kind):
+def test_each_kind_has_a_file_of_the_current_version():
+    assert {path.stem for path in (HERE / f"v{VERSION}").glob("*.ca")} == set(KINDS)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("v*/*.ca")), ids=lambda path: str(path.relative_to(HERE))
+)
+def test_every_file_of_every_version_still_opens(path):
+    kind = path.stem
     stored, fresh = (
-        frames(polars_ca.load(HERE / "v1" / f"{kind}.ca"), kind),
+        frames(polars_ca.load(path), kind),
         frames(KINDS[kind][0](), kind),
     )
     for method in fresh.keys() - {"diagnostics"}:

@@ -18,12 +18,13 @@ from polars_ca.methods.famd import frames, inputs, sentences
 from polars_ca.methods.famd.algebra import Numbers
 from polars_ca.methods.famd.ordination import MixedOrdination, active_codes, record_cloud
 from polars_ca.methods.famd.verdict import verdict
-from polars_ca.model.answers import Answers, Codebook
+from polars_ca.model.answers import Answers, Codebook, RecordUnits
 from polars_ca.model.recipe import Column
 from polars_ca.options import RowSide, Scaling, Sides, check_option
 from polars_ca.results import point_frames, sampling
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
+from polars_ca.results.record_units import category_sizes
 from polars_ca.results.summary import sizes
 from polars_ca.results.variables import v_tests_frame, variables_frame
 from polars_ca.results.verdict import Verdict
@@ -148,7 +149,11 @@ class FAMD(UnconstrainedFit):
         5
         """
         sampling.check_effective_n(effective_n)
-        fit, n = self._ordination, effective_n or self._answers.sample_size
+        fit, answers = self._ordination, self._answers
+        units = RecordUnits.of(answers.keys, answers.weights, bool(self._codebook.id))
+        n = effective_n or category_sizes(
+            answers, units, lambda: fit.coordinates(self._with_points_of("row").rows, "row")
+        )
         return v_tests_frame(fit, fit.columns.mass, fit.category_means, n)
 
     @typed_by_input
