@@ -15,9 +15,9 @@ from polars_ca.errors import CAError
 from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column
 from polars_ca.tabulate import foreign
+from polars_ca.tabulate.datasets import dataset_batches
 
 STREAM_BATCH = 1_000_000
-_DATASET_BATCH = 32_768
 
 
 @dataclass(frozen=True)
@@ -149,14 +149,7 @@ def _arrow_stream(data: Any) -> Source:
     def read(wanted: Mapping[str, Column]) -> Iterator[pl.DataFrame]:
         names = root_names(wanted.values(), data.schema.names)
         if hasattr(data, "scanner"):
-            # Left to itself, the scan reads far ahead of the counting.
-            batches = data.to_batches(
-                columns=names,
-                batch_size=_DATASET_BATCH,
-                batch_readahead=1,
-                fragment_readahead=1,
-                use_threads=False,
-            )
+            batches = dataset_batches(data, names)
         else:
             batches = (batch.select(names) for batch in data)
         for batch in batches:

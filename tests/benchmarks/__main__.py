@@ -34,7 +34,11 @@ SCALED = {
     "pipeline": "pipeline.main",
     "verdicts": "verdicts.main",
 }
-BENCHMARKS = SCALED | {"charts": "charts.main", "calibration": "calibration.main"}
+BENCHMARKS = SCALED | {
+    "famd": "mixed.main",
+    "charts": "charts.main",
+    "calibration": "calibration.main",
+}
 
 
 def main():
