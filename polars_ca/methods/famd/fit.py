@@ -234,10 +234,10 @@ class FAMD(UnconstrainedFit):
     def _made_from(self) -> set[str]:
         return set(self.variables().filter(supplementary=False)["variable"])
 
-    def _outline(self, effective_n: float | None = None) -> Outline:
+    def _outline(self) -> Outline:
         from polars_ca.methods.famd.outline import outline
 
-        return outline(self, effective_n)
+        return outline(self)
 
     def _headline(self) -> list[str]:
         members, fit = self._members, self._ordination

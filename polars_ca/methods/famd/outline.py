@@ -8,7 +8,7 @@ from polars_ca.report import numerals
 from polars_ca.report.blocks import Block, Figure, Outline, Section, TextTable
 
 
-def outline(fit: FAMD, effective_n: float | None) -> Outline:
+def outline(fit: FAMD) -> Outline:
     variables, is_grouped = fit.variables(), fit._members is not None
     drawn = [Figure(fit.plot.map, "Map", "map")]
     if fit.correlations()["dim_1"].count():
@@ -18,7 +18,7 @@ def outline(fit: FAMD, effective_n: float | None) -> Outline:
     if len(fit.columns()):
         drawn.append(Figure(fit.plot.variables, layout="map"))
         listed.append(tables.points(fit, "column", "Categories"))
-    described = fit.describe(effective_n=effective_n)
+    described = fit.describe()
     numbers = list(map(Number, fit._numbers.names, fit._numbers.values))
     parts = [
         sections.sentences(described),

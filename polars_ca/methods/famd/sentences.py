@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import polars as pl
 
-from polars_ca.errors import first_few
 from polars_ca.methods.famd.algebra import Numbers
 from polars_ca.methods.famd.ordination import MixedOrdination
 from polars_ca.results import sentences
@@ -46,25 +45,30 @@ def _direction(ordination: MixedOrdination, numbers: Numbers, dim: int) -> Sente
 
     def named(sign: int, *, numeric: bool) -> list[str]:
         mine = [i for i in leading if (i < len(numbers.names)) == numeric and sign * place[i] > 0]
-        return [names[i] for i in mine[:5]]
+        return [names[i] for i in mine]
 
     low, high = (("left", "right"), ("bottom", "top"))[dim]
     clauses = [
-        f"{first_few(moving)} {verb}{'s' * (len(moving) == 1)}"
+        f"{_listed(moving)} {verb}{'s' * (len(moving) == 1)}"
         for sign, verb in ((1, "rise"), (-1, "fall"))
         if (moving := named(sign, numeric=True))
     ]
     ends = [
-        f"{first_few(levels)} {'lies' if len(levels) == 1 else 'lie'} at the {end}"
+        f"{_listed(levels)} {'lies' if len(levels) == 1 else 'lie'} at the {end}"
         for sign, end in ((-1, low), (1, high))
         if (levels := named(sign, numeric=False))
     ]
-    trend = [f"{' and '.join(clauses)} from {low} to {high}"] if clauses else []
+    trend = [f"{', and '.join(clauses)} from {low} to {high}"] if clauses else []
     return f"dimension {dim + 1}", f"On dimension {dim + 1}, {'; '.join([*trend, *ends])}."
 
 
 def _made_by(groups: pl.DataFrame, dim: int) -> str:
     shares = groups.select("group", share=pl.col(f"dim_{dim + 1}").round(12))
     leading = shares.sort("share", descending=True, maintain_order=True).head(_NAMED_GROUPS)
-    listed = ", ".join(f"{name!r} {share:.0%}" for name, share in leading.rows())
+    listed = ", ".join(f"{name!r} {sentences.percent(share)}" for name, share in leading.rows())
     return f" The {'groups' if groups.height <= _NAMED_GROUPS else 'main groups'} in it: {listed}."
+
+
+def _listed(names: list[str]) -> str:
+    *others, last = map(repr, names)
+    return f"{', '.join(others)} and {last}" if others else last

@@ -181,8 +181,8 @@ def test_too_many_categories_are_refused():
 def test_the_reading_follows_the_axis(fit):
     assert fit.correlations()["dim_1"][2] > 0.5
     said, flipped = (dict(f.describe().rows())["dimension 1"] for f in (fit, fit.flip(1)))
-    assert "'z', 'x' rise from left to right; 'C: c1', 'A: a1' lie at the left" in said
-    assert "'z', 'x' fall from left to right; 'C: c1', 'A: a1' lie at the right" in flipped
+    assert "'z' and 'x' rise from left to right; 'C: c1' and 'A: a1' lie at the left" in said
+    assert "'z' and 'x' fall from left to right; 'C: c1' and 'A: a1' lie at the right" in flipped
     assert f"'answers' {fit.groups()['dim_1'][2]:.0%}" in said
 
 

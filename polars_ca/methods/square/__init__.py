@@ -1,0 +1,1 @@
+"""Square tables: who trades with whom, and who gains from whom."""
