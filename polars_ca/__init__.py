@@ -19,6 +19,8 @@ from polars_ca.methods.famd.entry import famd
 from polars_ca.methods.famd.fit import FAMD
 from polars_ca.methods.mca.entry import mca
 from polars_ca.methods.mca.fit import MCA
+from polars_ca.methods.square.entry import fit_square
+from polars_ca.methods.square.fit import FlowCA, SquareCA, SymmetricCA
 from polars_ca.results.bootstrap import Bootstrap
 
 __all__ = [
@@ -31,7 +33,10 @@ __all__ = [
     "CAError",
     "CAWarning",
     "DiscriminantCA",
+    "FlowCA",
     "ResidualCA",
+    "SquareCA",
+    "SymmetricCA",
     "cca",
     "characterize",
     "dca",
@@ -40,6 +45,7 @@ __all__ = [
     "fit",
     "fit_grid",
     "fit_matrix",
+    "fit_square",
     "fit_table",
     "load",
     "mca",

@@ -16,9 +16,21 @@ from polars_ca.methods.discriminant.fit import DiscriminantCA
 from polars_ca.methods.famd.fit import FAMD
 from polars_ca.methods.mca.fit import MCA
 from polars_ca.methods.mca.trimmed_fit import TrimmedMCA
+from polars_ca.methods.square.fit import FlowCA, SquareCA, SymmetricCA
 from polars_ca.stored import stored_form
 
-KINDS: tuple[type[Fit], ...] = (CA, MCA, DiscriminantCA, CCA, ResidualCA, DCA, FAMD)
+KINDS: tuple[type[Fit], ...] = (
+    CA,
+    MCA,
+    DiscriminantCA,
+    CCA,
+    ResidualCA,
+    DCA,
+    FAMD,
+    SquareCA,
+    SymmetricCA,
+    FlowCA,
+)
 _VARIANTS: tuple[type[Fit], ...] = (IncompleteCA, TrimmedMCA)
 """What an option makes of a kind. They have no public name."""
 

@@ -16,6 +16,7 @@ from polars_ca.methods.dca.entry import dca
 from polars_ca.methods.discriminant.entry import discriminant
 from polars_ca.methods.famd.entry import famd
 from polars_ca.methods.mca.entry import mca
+from polars_ca.methods.square.entry import fit_square
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -42,6 +43,7 @@ class CANamespace:
     fit = _method(fit)
     fit_table = _method(fit_table)
     fit_grid = _method(fit_grid)
+    fit_square = _method(fit_square)
     mca = _method(mca)
     discriminant = _method(discriminant)
     cca = _method(cca)

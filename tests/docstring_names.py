@@ -34,6 +34,19 @@ def meadow():
     return pl.DataFrame(records, ["site", "species", "n", "moisture", "use"], orient="row")
 
 
+def switching():
+    drinks = ["Aqua", "Cola", "Fizz", "Lime", "Tonic"]
+    moves = [
+        [120, 5, 4, 30, 22],
+        [45, 170, 50, 10, 8],
+        [10, 45, 110, 9, 7],
+        [28, 4, 5, 110, 26],
+        [24, 3, 4, 27, 124],
+    ]
+    wide = pl.DataFrame(moves, drinks, orient="row").with_columns(was=pl.Series(drinks))
+    return wide.unpivot(index="was", variable_name="now", value_name="n")
+
+
 @cache
 def names():
     readership, _ = published("readership")
@@ -42,6 +55,7 @@ def names():
         "polars_ca": polars_ca,
         "readership": readership,
         "survey": survey(),
+        "switching": switching(),
         "meadow": meadow(),
         "fit": readership.ca.fit("education", "readership", "n"),
         "cca_fit": meadow().ca.cca("site", "species", "n", constraints=["moisture", "use"]),

@@ -9,6 +9,7 @@ from polars_ca.charts.maps import biplot, map
 from polars_ca.charts.mixed import correlation_circle, mixed_map
 from polars_ca.charts.moon_plot import moon
 from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions
+from polars_ca.charts.square import flow_map, symmetric_map
 from polars_ca.charts.surveys import discriminant_map, mca_map, variables
 from polars_ca.charts.tables import profiles, residuals
 from polars_ca.charts.trees import dendrogram
@@ -28,6 +29,7 @@ __all__ = [
     "dca_map",
     "dendrogram",
     "discriminant_map",
+    "flow_map",
     "map",
     "mca_map",
     "mixed_map",
@@ -36,6 +38,7 @@ __all__ = [
     "projection",
     "residuals",
     "scree",
+    "symmetric_map",
     "triplot",
     "variables",
 ]

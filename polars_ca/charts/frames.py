@@ -46,7 +46,12 @@ def with_point_keys(frame: pl.DataFrame) -> pl.DataFrame:
     frame = frame.with_columns(**absent)
     if frame["label"].has_nulls():
         # A numeric variable has no label but its own name.
-        frame = frame.with_columns(pl.coalesce(pl.col("label", "variable").cast(pl.String)))
+        label, variable = pl.col("label").cast(pl.String), pl.col("variable").cast(pl.String)
+        is_number = label.is_null() & (variable != "")
+        frame = frame.with_columns(
+            label=pl.coalesce(label, variable),
+            variable=pl.when(is_number).then(pl.lit("number")).otherwise(variable),
+        )
     return frame.with_columns(pl.col("side", "variable", "label").cast(pl.String).fill_null(""))
 
 

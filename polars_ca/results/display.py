@@ -60,7 +60,7 @@ def _rows(eigenvalues: pl.DataFrame | None) -> list[list[str]]:
     return [shown.columns, *body]
 
 
-def _cell(name: str, value: float | None) -> str:
-    if value is None:
-        return ""
+def _cell(name: str, value: float | str | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
     return f"{value:.1%}" if name.endswith("share") else f"{value:.4g}"

@@ -93,9 +93,9 @@ def departures(
 
 
 def _cell(row: str, col: str, observed: float, expected: float) -> str:
-    ratio, figures = observed / expected, f"{_figure(observed)} against {_figure(expected)}"
+    ratio, figures = observed / expected, f"{figure(observed)} against {figure(expected)}"
     if observed == 0:
-        return f"{row!r} never occurs with {col!r}, where {_figure(expected)} were expected."
+        return f"{row!r} never occurs with {col!r}, where {figure(expected)} were expected."
     if ratio <= _SELDOM:
         return f"{row!r} seldom occurs with {col!r} ({figures} expected)."
     if ratio >= _OFTEN:
@@ -105,7 +105,7 @@ def _cell(row: str, col: str, observed: float, expected: float) -> str:
     return f"{row!r} goes with {col!r} {percent(abs(ratio - 1))} {word} than expected ({figures})."
 
 
-def _figure(value: float) -> str:
+def figure(value: float) -> str:
     return (
         f"{value:,.0f}"
         if value >= 100

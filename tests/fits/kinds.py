@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from tests.grids import SURVEY
-from tests.stored.kinds import CELLS, LONG, PANEL, SITES
+from tests.stored.kinds import CELLS, LONG, MOVES, PANEL, SITES
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,30 @@ KINDS = {
         SIMPLE_CHARTS,
         {"angle": ("b0", "w1"), "projection": ("b0",)},
         refused="permutation_test",
+    ),
+    "square": Kind(
+        MOVES,
+        lambda data: data.ca.fit_square(*LONG),
+        f"square {LONG_FLAGS}",
+        f"{SCALED} table balances pairs",
+        f"{DIMENSION_CHARTS} map flow",
+        transform_gives=None,
+    ),
+    "symmetric": Kind(
+        MOVES,
+        lambda data: data.ca.fit_square(*LONG, ignore_cells="diagonal").symmetric(),
+        f"square {LONG_FLAGS} --ignore-cells diagonal --part symmetric",
+        CLUSTERED,
+        f"{DIMENSION_CHARTS} map dendrogram",
+        transform_gives=None,
+    ),
+    "flow": Kind(
+        MOVES,
+        lambda data: data.ca.fit_square(*LONG).flow(),
+        f"square {LONG_FLAGS} --part flow",
+        SCALED,
+        f"{DIMENSION_CHARTS} map",
+        transform_gives=None,
     ),
     "mca": Kind(
         ANSWERS,

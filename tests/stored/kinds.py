@@ -35,6 +35,10 @@ WIDE = CELLS.pivot("col", index="row", values="n")
 MATRIX = np.pad(WIDE.drop("row").to_numpy(), (0, 1))
 LONG = "row", "col", "n"
 BROKEN_OFF = PANEL.with_columns(pl.when(pl.int_range(pl.len()) > 0).then(pl.col("B", "C")))
+MOVES = CELLS.select(
+    pl.col("row").str.tail(2).cast(int) % 6, pl.col("col").str.tail(1).cast(int) % 7, "n"
+)
+MOVES = MOVES.group_by("row", "col", maintain_order=True).sum()
 
 
 def _cca():
@@ -55,6 +59,9 @@ KINDS = {
     ),
     "trimmed": (lambda: BROKEN_OFF.ca.mca(list("ABC"), outliers="supplementary"), BROKEN_OFF),
     "grid": (lambda: SURVEY.ca.fit_grid(pattern=PATTERN, weight="weight", wave="year"), SURVEY),
+    "square": (lambda: MOVES.ca.fit_square("row", "col", weight="n").flip(1), None),
+    "symmetric": (lambda: MOVES.ca.fit_square(*LONG, ignore_cells="diagonal").symmetric(), None),
+    "flow": (lambda: MOVES.ca.fit_square(*LONG).flow(), None),
     "mca": (
         lambda: PANEL.ca.mca(
             list("ABC"), weight="weight", supplementary=["region", "age"], method="adjusted"

@@ -11,9 +11,11 @@ from polars_ca.cli.commands import (
     mca,
     relate,
     score,
+    square,
 )
 
 COMMANDS = {
-    module.COMMAND.name: module.COMMAND for module in (fit, grid, mca, famd, discriminant, cca, dca)
+    module.COMMAND.name: module.COMMAND
+    for module in (fit, grid, square, mca, famd, discriminant, cca, dca)
 }
 FRAME_COMMANDS = {module.COMMAND.name: module.COMMAND for module in (score, characterize, relate)}

@@ -14,6 +14,7 @@ from polars_ca.methods.ca.fit import CA
 from polars_ca.methods.ca.incomplete_fit import IncompleteCA
 from polars_ca.methods.ca.ledger import Ledger, obstacle_to_growth
 from polars_ca.methods.ca.outliers import set_outliers_aside
+from polars_ca.methods.ca.same_labels import same_labels
 from polars_ca.model.ignored import IgnoredCells
 from polars_ca.model.table import SIDES, Table
 from polars_ca.model.units import Sample
@@ -69,6 +70,7 @@ def analysed(
         ordination = ordinate(table, n_dims)
     found += [] if ignored is None else ignoring.listed(table, ignored)
     found += suspects(ordination, table, REMEDIES[remedies.outliers])
+    found += same_labels(ordination, table, cleaned.recipe) if ignored is None else []
     announce(found)
 
     recipe, ledger = cleaned.recipe, Ledger(n_dims, remedies.outliers, ignored)

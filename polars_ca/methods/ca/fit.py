@@ -212,7 +212,9 @@ class CA(TableFit):
         ['association', 'map', 'dimension 1']
         """
         return self._for_each_group(
-            lambda fit: sentences.describe(fit._tests(effective_n), fit._collected_table())
+            lambda fit: sentences.describe(
+                fit._tests(effective_n), fit._collected_table(), fit._findings
+            )
         )
 
     def _permuted(self, n: int, seed: int, effective_n: float | None) -> pl.DataFrame:

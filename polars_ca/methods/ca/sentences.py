@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
+from polars_ca.findings import Finding
 from polars_ca.model.table import Table
 from polars_ca.results import sentences
 from polars_ca.results.summary import table_summary
@@ -14,7 +17,7 @@ from polars_ca.results.table_tests import TableTests
 _ARCH_REMEDY = "; for sites and species, `dca` straightens it"
 
 
-def describe(tests: TableTests, table: Table) -> pl.DataFrame:
+def describe(tests: TableTests, table: Table, findings: Sequence[Finding]) -> pl.DataFrame:
     ordination = tests.ordination
     if ordination.n_dims == 0:
         return sentences.as_frame([INDEPENDENT])
@@ -30,4 +33,5 @@ def describe(tests: TableTests, table: Table) -> pl.DataFrame:
         untested=size,
     )
     body = [] if verdict.is_noise else table_body(tests, table, _ARCH_REMEDY)
-    return sentences.as_frame([("association", opening), *body])
+    square = [(f.kind, f.message) for f in findings if f.kind == "square" and not verdict.is_noise]
+    return sentences.as_frame([("association", opening), *body, *square])
