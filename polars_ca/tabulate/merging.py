@@ -85,7 +85,7 @@ class Merged:
     def squares(self, cleaned: Table) -> Counts | None:
         """None if no cell has several lines."""
         total = _summed([part.squares for part in self.parts], self.rows, self.cols, self.table)
-        if not (total != _squared(self.table.counts)).sum():
+        if not np.sum(total != _squared(self.table.counts)):
             return None
         kept = submatrix(total, *self._kept(cleaned))
         return best_layout(kept) if cleaned.groups is None else kept

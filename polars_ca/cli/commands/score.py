@@ -13,7 +13,6 @@ from polars_ca.cli.grids import load_like
 from polars_ca.cli.tables import read_options
 from polars_ca.errors import CAError, NoRecordsError
 from polars_ca.files.reading.entry import cells_of, typed
-from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.spelling import name_key
 from polars_ca.fits.scoring.lines import Inputs
 from polars_ca.loading import load
@@ -79,9 +78,6 @@ def _read(
     try:
         cells = cells_of(path, read_options(args, labels, numbers, blanks=blanks))
     except NoRecordsError as empty:
-        # Of several files, the others may well have records.
-        if path != "-" and len(find_sources(path)) > 1:
-            raise
         return pl.LazyFrame(schema=dict.fromkeys(empty.headings, pl.String))
     held = set(map(name_key, cells.names))
     for needed, extra in zip((labels, numbers), optional, strict=True):

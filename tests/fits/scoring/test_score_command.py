@@ -101,3 +101,12 @@ def test_a_weighted_fit_reads_its_weights(run):
     (fit := data.ca.fit("row", "col", "n", weight="w")).save("fit.ca")
     data.write_csv("new.csv")
     assert_written(run("score", "fit.ca", "new.csv").frame, fit.rows())
+
+
+def test_an_empty_day_among_others_is_passed_over(run):
+    (fit := fit_long(CELLS)).save("fit.ca")
+    CELLS.clear().write_csv("day1.csv")
+    CELLS.write_csv("day2.csv")
+    result = run("score", "fit.ca", "day*.csv")
+    assert_written(result.frame, fit.rows())
+    assert "no records in" in result.err
