@@ -6,12 +6,13 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from polars_ca.errors import CAError
+from polars_ca.errors import CAError, NoRecordsError, first_few
 from polars_ca.files.reading.column_types import with_types
 from polars_ca.files.reading.formats import open_table
 from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent, ReadOptions
 from polars_ca.files.reading.raw_table import RawTable, stacked
+from polars_ca.findings import warn
 
 
 def read(
@@ -116,10 +117,17 @@ def scan(path: str | os.PathLike[str], options: ReadOptions) -> pl.LazyFrame:
 def cells_of(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
     """The first half of `scan`, for a caller that picks its columns from those of the file."""
     with _explained(path):
-        tables = []
+        tables, empty = [], []
         for source in find_sources(path):
-            with _explained(source.name):
-                tables.append(open_table(source, options))
+            try:
+                with _explained(source.name):
+                    tables.append(open_table(source, options))
+            except NoRecordsError as error:
+                empty.append((source.name, error))
+        if not tables:
+            raise empty[0][1]
+        if empty:
+            warn(f"There are no records in {first_few([name for name, _ in empty])}.")
         return stacked(tables)
 
 
