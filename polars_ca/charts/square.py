@@ -41,7 +41,7 @@ def symmetric_map(
         f"{title}, inverse" if dim in inverse else title
         for dim, title in zip(plane.dims, plane.axis_titles[""], strict=True)
     ]
-    reading = "Labels that lie together have the same partners"
+    reading = "Labels that lie together have similar partners"
     is_direct = all(parts.get(dim, "direct") == "direct" for dim in plane.dims)
     notes = ("Along an inverse axis, the two ends trade with each other, and not within.",)
     scene = Scene(

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from polars_ca.arrays import Indices, Mask, Vector
+from polars_ca.arrays import Indices, Matrix, Vector
+from polars_ca.core.answers import indicator
 from polars_ca.core.chance import PLAIN, bounded_p, flipped_p, matched_p, sequential_p
 from polars_ca.methods.famd.algebra import Numbers, covariances
 from polars_ca.methods.famd.ordination import active_codes
@@ -20,6 +21,7 @@ from polars_ca.results.verdict import Verdict
 
 _TEST = "χ² over all pairs of variables"
 _SHUFFLED_VALUES = 500_000
+_WRITTEN_OUT = 20_000
 _COST_OF_A_CALL = 20_000
 
 
@@ -59,19 +61,39 @@ class _Records:
 
     @property
     def cost(self) -> float:
-        return self.codes.shape[1] * self.n_variables + self._between.size + _COST_OF_A_CALL
+        return self.codes.shape[1] * self.n_variables + len(self._variable) ** 2 + _COST_OF_A_CALL
 
     @cached_property
-    def _between(self) -> Mask:
-        """The pairs of columns that belong to two variables, each once."""
+    def _variable(self) -> Indices:
+        """Of each column."""
         sizes = np.append(np.ones(len(self.numbers.names), int), self.sizes)
-        variable = np.repeat(np.arange(len(sizes)), sizes)
-        return np.asarray(variable[:, None] < variable)
+        return np.repeat(np.arange(len(sizes)), sizes)
+
+    @property
+    def _is_small(self) -> bool:
+        """Few records are faster written out, so that many draws go in one product."""
+        n = self.codes.shape[1]
+        n = n if self.weights is None else max(n, self.weights.sum())
+        return bool(len(self._variable) * (n + len(self._variable)) <= _WRITTEN_OUT)
+
+    @cached_property
+    def _columns(self) -> Matrix:
+        """(columns, records)"""
+        share = self._fitted[1][:, None]
+        if not len(share):
+            return self.numbers.z_scores()
+        levels = indicator(self.codes, self.sizes).toarray().T
+        return np.vstack([self.numbers.z_scores(), (levels - share) / np.sqrt(share)])
+
+    def _summed(self, covariance: Matrix) -> Vector:
+        """The squares between columns of two variables, of one matrix or of each in a stack."""
+        between = self._variable[:, None] < self._variable
+        return np.asarray(np.square(covariance[..., between]).sum(axis=-1))
 
     @cached_property
     def _fitted(self) -> tuple[float, Vector]:
         covariance, share = covariances(self.numbers, self.codes, self.sizes, self.weights)
-        return float(np.square(covariance[self._between]).sum()), share
+        return float(self._summed(covariance)), share
 
     @property
     def association(self) -> float:
@@ -97,12 +119,21 @@ class _Records:
             np.sort(np.repeat(part, copies, axis=1)) for part in (self.numbers.values, self.codes)
         )
 
+        if self._is_small:
+            ordered = _Records(replace(self.numbers, values=values), codes, self.sizes, None)
+            return partial(ordered._shuffled_columns, rng)
+
         def one() -> float:
             numbers = replace(self.numbers, values=rng.permuted(values, axis=1))
-            covariance, _ = covariances(numbers, rng.permuted(codes, axis=1), self.sizes, None)
-            return float(np.square(covariance[self._between]).sum())
+            return _Records(numbers, rng.permuted(codes, axis=1), self.sizes, None).association
 
         return lambda size: np.array([one() for _ in range(size)])
+
+    def _shuffled_columns(self, rng: np.random.Generator, size: int) -> Vector:
+        n = self.codes.shape[1]
+        orders = rng.permuted(np.tile(np.arange(n), (size, self.n_variables, 1)), axis=2)
+        columns = np.take_along_axis(self._columns[None], orders[:, self._variable], axis=2)
+        return self._summed(columns @ columns.swapaxes(1, 2) / n)
 
     def flipped_p(self, units: RecordUnits, rng: np.random.Generator) -> float:
         weights = np.ones(len(units.unit)) if self.weights is None else self.weights
@@ -113,9 +144,11 @@ class _Records:
         content = marks @ np.vstack([self.numbers.z_scores().round(9), self.codes, weights])
         place = np.argsort(np.argsort(np.bincount(units.unit, content).round(7), kind="stable"))
 
-        def statistic(signs: np.ndarray) -> Vector:
-            signed = (spread * flips[place[units.unit]] for flips in signs.T)
+        def statistic(signs: Matrix) -> Vector:
+            signed = spread * signs[place[units.unit]].T
+            if self._is_small:
+                return self._summed(self._columns * signed[:, None] @ self._columns.T / centre[1])
             crossed = (covariances(self.numbers, self.codes, self.sizes, w, centre) for w in signed)
-            return np.array([np.square(each[self._between]).sum() for each, _ in crossed])
+            return np.array([self._summed(each) for each, _ in crossed])
 
         return flipped_p(self.association, statistic, units.n_units, 20 * self.cost, rng)

@@ -148,7 +148,7 @@ class SquareCA(ScaledFit):
 @stored_as("SymmetricCA", "findings ordination moves")
 @dataclass(frozen=True, eq=False, repr=False)
 class SymmetricCA(UnconstrainedFit):
-    """Who trades with whom in a square table. Labels that lie together have the same partners."""
+    """Who trades with whom in a square table. Labels that lie together have similar partners."""
 
     _ordination: SquareOrdination
     _moves: Moves

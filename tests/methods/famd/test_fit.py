@@ -8,6 +8,7 @@ import pytest
 import polars_ca
 from polars_ca import CAError, CAWarning
 from polars_ca.cli import main
+from polars_ca.methods.famd import verdict
 from tests.methods.famd.test_against_r import GROUPS, case
 from tests.oracles import dims
 from tests.tables import assert_close, assert_near, assert_same_fit, quietly
@@ -211,3 +212,24 @@ def test_the_subcommand_takes_numbers_as_numbers_unless_told(tmp_path):
     assert main(list(map(str, words))) == 0
     expected = DATA.cast({"weight": str}).ca.famd(pl.all())
     assert_same_fit(polars_ca.load(tmp_path / "fit.ca"), expected)
+
+
+@pytest.mark.parametrize("design", [{"weight": "w"}, {"id": "who"}])
+def test_the_verdict_is_the_same_with_or_without_writing_the_records_out(design, monkeypatch):
+    data = DATA.with_columns(
+        pl.col("x", "A").shuffle(1), w=pl.col("weight") + 0.5, who=pl.int_range(pl.len()) // 2
+    )
+    fit = data.ca.famd(["x", "z", "A"], **design)
+    written_out = fit.test()
+    monkeypatch.setattr(verdict, "_WRITTEN_OUT", 0)
+    assert_close(fit.test(), written_out)
+    assert_close(data.reverse().ca.famd(["x", "z", "A"], **design).test(), written_out)
+
+
+def test_shuffles_have_the_stated_mean_either_way(monkeypatch):
+    fit = DATA.ca.famd(ACTIVE)
+    records = verdict._Records(fit._numbers, *fit._answers.active_codes, None)
+    for limit in (10**6, 0):
+        monkeypatch.setattr(verdict, "_WRITTEN_OUT", limit)
+        drawn = records.shuffles(np.random.default_rng(0))(100)
+        assert drawn.mean() == pytest.approx(records.chance_moments(40)[0], rel=0.1)

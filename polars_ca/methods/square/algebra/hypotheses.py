@@ -17,7 +17,7 @@ from polars_ca.methods.square.algebra.parts import (
     quasi_independence,
 )
 
-_SMALL_EXPECTED = 5
+_SMALL_EXPECTED, _SMALL_SHARE = 5, 0.2
 _NUDGE = 1e-3
 _TOLERANCE, _ROUNDS = 1e-9, 300
 
@@ -46,18 +46,24 @@ class Hypothesis:
         df = self.constraints(expected)
         if df < 1:
             return 1.0, False
-        moves = off_diagonal(expected) if self is not NO_PATTERN else expected
-        if moves[moves > 0].min() >= _SMALL_EXPECTED:
-            # Pooling directions can only lower χ², so that this is then an upper bound.
-            p_value = float(chdtrc(df, observed))
-            if not self.pools_directions or p_value < PLAIN:
-                return p_value, not self.pools_directions
+        cells = self._counted(expected)[self._counted(expected) > 0]
+        is_full = cells.min() >= 1 and (cells < _SMALL_EXPECTED).mean() <= _SMALL_SHARE
+        p_value = float(chdtrc(df, observed))
+        if is_full and not self.pools_directions:
+            return p_value, True
+        # Pooling directions can only lower χ², and a thin pair narrows Bowker's: this is then
+        # an upper bound.
+        if (is_full or self is NO_FLOW) and p_value < PLAIN:
+            return p_value, not self.pools_directions
         return sequential_p(observed, self._draws(table, expected, rng), 10 * table.size), False
+
+    def _counted(self, table: Matrix) -> Matrix:
+        return table if self is NO_PATTERN else off_diagonal(table)
 
     def _draws(
         self, table: Matrix, expected: Matrix, rng: np.random.Generator
     ) -> Callable[[int], Vector]:
-        moves = off_diagonal(expected) if self is not NO_PATTERN else expected
+        moves = self._counted(expected)
         n, shares = max(round(moves.sum()), 1), moves.ravel() / moves.sum()
         pairs = np.triu(table + table.T, 1)
 
