@@ -49,8 +49,9 @@ def voters() -> pl.DataFrame:
     )
 
 
-def camps(data: pl.DataFrame, fit: polars_ca.MCA) -> tuple[Map, list[str]]:
+def camps(data: pl.DataFrame) -> tuple[Map, list[str]]:
     """Three clusters of voters, told by their own leaning and by a vote that did not make them."""
+    fit = polars_ca.mca(data, VIEWS, method="adjusted", supplementary="vote")
     found = fit.cluster(k=3, n_dims=2, consolidate=True)
     # Name the camps by how they voted, so that the legend means something.
     dole = (pl.col("vote") == "Dole").mean().over("cluster").rank("dense")
@@ -92,7 +93,7 @@ def main(out: Path = Path("build")) -> None:
     right = confusion.filter(pl.col("actual") == pl.col("predicted"))["n"].sum()
     print(f"In cross-validation the four answers give away {right / data.height:.0%} of the votes.")
 
-    picture, sentences = camps(data, fit)
+    picture, sentences = camps(data)
     picture.save(out / "survey_camps.svg")
     print("", *sentences, sep="\n")
 

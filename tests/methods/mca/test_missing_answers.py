@@ -142,6 +142,20 @@ def test_rare_answers_and_many_gaps_do_not_run_away():
     assert fit.eigenvalues()["eigenvalue"].max() < 1
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_filling_settles_where_most_answers_are_gaps(seed):
+    thin = with_skips(with_skips(moods(600, seed), 1, seed), 0.7, seed + 9)
+    with quietly():
+        fit = imputed(thin)
+    assert "from 1 dimension; the filling settled" in fit.diagnostics()["message"][0]
+    assert fit.columns()["mass"].sum() == pytest.approx(1, abs=1e-12)
+
+
+def test_no_axis_of_noise_fills_a_gap():
+    noise = imputed(with_skips(moods(400, strength=0)))
+    assert "with their variables' shares" in noise.diagnostics()["message"][0]
+
+
 def test_a_v_test_counts_only_those_who_answered():
     fit = imputed()
     data = SKIPPED.hstack(fit.rows()[["dim_1"]]).drop_nulls("q0")

@@ -136,14 +136,19 @@ def _clear_axes(burt: Matrix, sizes: Indices, answered: float, weights: Vector) 
     values, _, _ = _decomposed(burt, sizes)
     n = weights.sum() if is_whole(weights).all() else weights.sum() ** 2 / (weights @ weights)
     edge = answered / len(sizes) * (1 + np.sqrt(len(values) / n)) ** 2
-    return int(np.clip((values > edge).sum(), 1, _MOST_AXES))
+    return min(int((values > edge).sum()), _MOST_AXES)
 
 
 def _decomposed(burt: Matrix, sizes: Indices) -> tuple[Vector, Matrix, Vector]:
     """The indicator matrix's eigenvalues and standard coordinates, and the categories' shares."""
     shares, q = burt[:, : sizes[0]].sum(axis=1), len(sizes)
+    variable = np.repeat(np.arange(q), sizes)
+    # Filled parts must add up to one answer exactly: with many gaps, rounds multiply any excess.
+    shares /= np.bincount(variable, shares)[variable]
     scale = divided_or_zero(np.ones(len(shares)), np.sqrt(np.maximum(shares, 0) / q))
     residuals = (burt - np.outer(shares, shares)) * np.outer(scale, scale) / q**2
     values, vectors = np.linalg.eigh(residuals)
     rank = np.count_nonzero(scale) - q
-    return values[::-1][:rank], vectors[:, ::-1][:, :rank] * scale[:, None], shares
+    standard = vectors[:, ::-1][:, :rank] * scale[:, None]
+    standard -= np.add.reduceat(shares[:, None] * standard, np.cumsum(sizes) - sizes)[variable]
+    return values[::-1][:rank], standard, shares
