@@ -22,7 +22,7 @@ from polars_ca.charts.style import (
 )
 from polars_ca.errors import CAError, counted
 from polars_ca.model.labels import MISSING, as_text
-from polars_ca.model.variables import CLUSTER, MADE_TO_DIFFER, figure
+from polars_ca.model.variables import CLUSTER, MADE_TO_DIFFER, figures
 from polars_ca.options import check_whole
 
 _COLUMNS = ("variable", "label", "within", "overall", "v_test")
@@ -106,14 +106,14 @@ def _strongest(marks: pl.DataFrame, top: int, max_groups: int) -> tuple[pl.DataF
     notes = [f"Each group's {top} strongest are shown."] if shown.height < marks.height else []
     if len(groups) > max_groups:
         notes.append(f"The first {max_groups} of {counted(len(groups), 'group')} are shown.")
-    figures = [
-        f"{figure(within, label)} against {figure(overall, label)}"
+    compared = [
+        " against ".join(figures(within, overall, are_shares=label is not None))
         for label, within, overall in shown.select("label", "within", "overall").iter_rows()
     ]
     line = pl.int_range(1, pl.len() + 1) + 2 * pl.col("group").rle_id()
     return shown.with_columns(
         name=pl.concat_str("variable", "label", separator=": ", ignore_nulls=True),
-        figures=pl.Series(figures),
+        figures=pl.Series(compared),
         way=pl.when(v_test < 0).then(pl.lit("less")).otherwise(pl.lit("more")),
         strength=pl.when(v_test.abs() < _NOTABLE).then(0.35).otherwise(1.0),
         line=line,
@@ -139,7 +139,7 @@ def _texts(shown: pl.DataFrame, width: int) -> list[alt.Chart]:
         "less": {"align": "left", "dx": 5},
     }
     for way, side in sides.items():
-        figures = drawn(shown.filter(way=pl.lit(way)).select("middle", "figures"))
-        figures = figures.mark_text(fontSize=10, style="ca-value", **side, **look)
-        layers.append(figures.encode(x=alt.datum(0), y="middle:Q", text="figures:N"))
+        texts = drawn(shown.filter(way=pl.lit(way)).select("middle", "figures"))
+        texts = texts.mark_text(fontSize=10, style="ca-value", **side, **look)
+        layers.append(texts.encode(x=alt.datum(0), y="middle:Q", text="figures:N"))
     return layers

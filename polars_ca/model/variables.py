@@ -67,8 +67,19 @@ def categories_of(answers: Answers) -> list[Category]:
     ]
 
 
-def figure(value: float, label: str | None) -> str:
-    """A level's share, or a number's mean, as a reader sees it."""
-    if label is None:
-        return f"{value:z,.0f}" if 100 <= abs(value) < 1e9 else f"{value:z.3g}"
-    return f"{value:.1%}" if 0 < min(value, 1 - value) < 0.01 else f"{value:.0%}"
+def figures(*values: float, are_shares: bool) -> list[str]:
+    """Shares or means as a reader sees them, with digits enough to tell them apart."""
+    for more in range(4):
+        texts = [_share(value, more) if are_shares else _mean(value, more) for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
+def _share(value: float, more: int) -> str:
+    is_near_an_end = 0 < min(value, 1 - value) < 0.01
+    return f"{value:.{max(more, int(is_near_an_end))}%}"
+
+
+def _mean(value: float, more: int) -> str:
+    return f"{value:z,.{more}f}" if 100 <= abs(value) < 1e9 else f"{value:z.{3 + more}g}"

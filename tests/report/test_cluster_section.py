@@ -3,6 +3,7 @@ import polars as pl
 import pytest
 
 import polars_ca
+from polars_ca.model.variables import figures
 from tests.segments import classes, moods
 
 
@@ -28,7 +29,7 @@ def test_each_cluster_of_records_is_named_by_its_answers():
 def test_each_cluster_of_rows_is_named_by_its_columns():
     counts = np.random.default_rng(0).poisson((20 + 80 * np.eye(3))[np.arange(9) % 3])
     named = section(polars_ca.fit_matrix(counts, list("abcdefghi"), list("xyz"))).blocks[0]
-    assert [title for title, _ in named.topics[:-1]] == ["1. more x", "2. more y", "3. more z"]
+    assert [title for title, _ in named.topics[:-1]] == ["1. More x", "2. More y", "3. More z"]
     assert f"x makes {counts[::3, 0].sum() / counts[::3].sum():.0%}" in named.topics[0][1][0]
 
 
@@ -43,3 +44,9 @@ def test_a_number_names_a_cluster_in_which_it_is_high_or_low(variables):
     data = pl.DataFrame({"x": side + noise[0], "y": noise[1] - side, "kind": side == 1})
     (first, _), (second, _), _ = section(data.ca.famd(variables)).blocks[0].topics
     assert ["low x" in first, "high y" in first, "high x" in second] == [True] * 3
+
+
+def test_figures_that_differ_never_read_alike():
+    assert figures(0.0431, 0.0412, are_shares=True) == ["4.3%", "4.1%"]
+    assert figures(0.998, 0.5, are_shares=True) == ["99.8%", "50%"]
+    assert figures(1200.4, 1200.1, are_shares=False) == ["1,200.4", "1,200.1"]

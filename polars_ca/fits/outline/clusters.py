@@ -16,7 +16,7 @@ from polars_ca.findings import heard_by
 from polars_ca.fits.table_fit import TableFit
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.model.answers import Answers, RecordUnits
-from polars_ca.model.variables import CLUSTER, Number, categories_of, figure
+from polars_ca.model.variables import CLUSTER, Number, categories_of, figures
 from polars_ca.report.blocks import Block, Figure, Note, Section, Sentences
 from polars_ca.results.characteristics import characteristics
 
@@ -53,7 +53,7 @@ def of_records(
     topics = []
     for number, share in zip(names, shares, strict=True):
         own = _naming_marks(marks.filter(pl.col(CLUSTER) == number))
-        said = [f"{figure(share, '')} of the records.", *map(_mark_sentence, own)]
+        said = [f"{figures(share, are_shares=True)[0]} of the records.", *map(_mark_sentence, own)]
         topics.append((_title(number, [_mark_name(mark) for mark in own]), [" ".join(said)]))
     method = f"records, in the {counted(fit.n_dims, 'dimension')} kept"
     chart = Figure(partial(charts.characterize, marks, top=5))
@@ -83,12 +83,11 @@ def of_rows(fit: TableFit, described: pl.DataFrame) -> Section:
         members = labels[heaviest[cluster[heaviest] == c]]
         more = f" and {len(members) - _MEMBERS:,} more" if len(members) > _MEMBERS else ""
         said = [f"{', '.join(members[:_MEMBERS])}{more}."]
-        said += [
-            f"{names[j]} makes {figure(within[c, j], '')} of its total, against "
-            f"{figure(overall[j], '')} overall."
-            for j in marks
-        ]
-        topics.append((_title(c + 1, [f"more {names[j]}" for j in marks]), [" ".join(said)]))
+        for j in marks:
+            inside, whole = figures(within[c, j], overall[j], are_shares=True)
+            said.append(f"{names[j]} makes {inside} of its total, against {whole} overall.")
+        name = [f"More {', '.join(names[j] for j in marks)}"] if marks else []
+        topics.append((_title(c + 1, name), [" ".join(said)]))
     return _section(fit, found, topics, "rows, by their exact χ² distances", [])
 
 
@@ -111,7 +110,7 @@ def _mark_name(mark: dict[str, Any]) -> str:
 
 
 def _mark_sentence(mark: dict[str, Any]) -> str:
-    within, overall = (figure(mark[column], mark["label"]) for column in ("within", "overall"))
+    within, overall = figures(mark["within"], mark["overall"], are_shares=mark["label"] is not None)
     if mark["label"] is None:
         return f"Their {mark['variable']} averages {within}, against {overall} overall."
     return f"{within} have {mark['variable']} “{mark['label']}”, against {overall} overall."
