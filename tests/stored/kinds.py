@@ -14,11 +14,13 @@ import polars_ca
 from polars_ca.files.archive import VERSION
 from tests.grids import PATTERN, SURVEY
 from tests.oracles import r_case
+from tests.segments import moods, with_skips
 from tests.tables import quietly
 
 HERE = Path(__file__).parent
 CELLS = r_case("ca_generated")[0]
 PANEL = r_case("mca_generated")[0].head(60)
+GAPPY = with_skips(moods(80, n_questions=4))
 KEYED = CELLS.with_columns(
     pl.col("col").cast(pl.Enum([f"c{j}" for j in range(9, 0, -1)])),
     pl.col("row").cast(pl.Categorical),
@@ -68,6 +70,7 @@ KINDS = {
         ),
         PANEL,
     ),
+    "imputed": (lambda: GAPPY.ca.mca(GAPPY.columns, nulls="impute"), GAPPY),
     "famd": (
         lambda: PANEL.ca.famd(
             ["A", "B", "age"],

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::polars_ca.CAWarning")
 
 METHOD_OF = dict.fromkeys(
     ("grouped", "wide", "matrix", "incomplete", "units", "weighted"), "ca"
-) | {"trimmed": "mca"}
+) | {"trimmed": "mca", "imputed": "mca"}
 WITHOUT_ROWS = "summary eigenvalues columns diagnostics"
 
 
