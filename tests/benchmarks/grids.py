@@ -28,6 +28,7 @@ def main(scale=1.0):
     def fitted(frame=data, **options):
         return frame.ca.fit_grid(pattern=PATTERN, weight="weight", **options)
 
+    fitted(data.head(1_000))  # Imports are not the grid's memory.
     for name, options in {"": {}, ", in five markets": {"by": "market"}}.items():
         seconds, growth = peak_growth(lambda options=options: fitted(**options))
         figures = f"{seconds:.3g} s, and {growth:.0f} MB beside the frame's {size:.0f} MB"

@@ -6,7 +6,7 @@ import polars as pl
 
 from polars_ca.errors import first_few
 from polars_ca.files.reading.options import ReadOptions, setting
-from polars_ca.files.reading.raw_table import NO_VALUE, RawTable
+from polars_ca.files.reading.raw_table import NO_VALUE, STORED, RawTable
 from polars_ca.files.reading.several_answers import answers_in, warn_if_several
 from polars_ca.files.reading.spelling import folded
 from polars_ca.files.reading.vocabulary import replacements
@@ -37,9 +37,10 @@ def _lists(words: pl.DataFrame, table: RawTable, options: ReadOptions) -> pl.Exp
         .group_by("raw")
         .agg(pl.col("text").unique(maintain_order=True))
     )
-    return pl.col(words["column"][0]).replace_strict(
-        lists["raw"], lists["text"], default=pl.lit([], _ANSWERS), return_dtype=_ANSWERS
-    )
+    # Older Polars cannot replace text by a list. Tidied text never holds this mark.
+    joined = lists["text"].list.join(STORED)
+    cells = pl.col(words["column"][0]).replace_strict(lists["raw"], joined, default=None)
+    return cells.str.split(STORED).fill_null(pl.lit([], _ANSWERS))
 
 
 def _merged(words: pl.DataFrame, table: RawTable, options: ReadOptions) -> pl.DataFrame:

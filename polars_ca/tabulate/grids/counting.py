@@ -60,27 +60,28 @@ class CountedGrid:
                 "a pair that was not asked would pass for one that nobody ticked; make its row "
                 "or its column supplementary",
             )
-        recipe, (n_lines, n_bytes) = self.tabulated.recipe, self.ticks.shape
-        n_cells, n_units = len(rows) // self.n_parts, int(self.unit.max()) + 1
+        recipe = self.tabulated.recipe
         words = assumption(recipe.id, recipe.weight).replace("each line", "each respondent's line")
+        return Sample("units", words, self._units(rows, cols))
+
+    def _units(self, rows: Indices, cols: Indices) -> Units:
+        """As bits, unless a unit's lines must be added up or many parts make a list smaller."""
+        n_lines, n_bytes = self.ticks.shape
+        n_cells, n_units = len(rows) // self.n_parts, int(self.unit.max()) + 1
+        if self.n_parts == 1 and np.array_equal(self.unit, np.arange(n_lines)):
+            return Units(rows, cols, self.ticks, self.weights)
         n_ticks = int(np.bitwise_count(self.ticks).sum(dtype=np.int64))
-        is_small = self.n_parts * self.ticks.size <= max(
-            _BYTES_PER_SPARSE_TICK * n_ticks, self.ticks.size
-        )
-        if n_units < n_lines and len(np.unique(self.unit * self.n_parts + self.part)) < n_lines:
-            is_small = False  # Bits cannot add up a unit's lines.
-        if not is_small:
-            amounts = self._sparse(n_units, n_cells, n_ticks)
-            return Sample("units", words, Units(rows, cols, amounts, self.weights))
+        adds_up = len(np.unique(self.unit * self.n_parts + self.part)) < n_lines
+        if adds_up or n_units * self.n_parts * n_bytes > _BYTES_PER_SPARSE_TICK * n_ticks:
+            return Units(rows, cols, self._sparse(n_units, n_cells, n_ticks), self.weights)
         bits = np.zeros((n_units, self.n_parts, n_bytes), np.uint8)
         bits[self.unit, self.part] = self.ticks
         padding = (0, 0), (0, 8 * n_bytes - n_cells)
-        places = (
-            np.pad(p.reshape(-1, n_cells), padding, constant_values=-1).ravel()
-            for p in (rows, cols)
+        rows, cols = (
+            np.pad(places.reshape(-1, n_cells), padding, constant_values=-1).ravel()
+            for places in (rows, cols)
         )
-        rows, cols = places
-        return Sample("units", words, Units(rows, cols, bits.reshape(n_units, -1), self.weights))
+        return Units(rows, cols, bits.reshape(n_units, -1), self.weights)
 
     def _sparse(self, n_units: int, n_cells: int, n_ticks: int) -> Any:
         from scipy.sparse import csr_array

@@ -59,7 +59,7 @@ class Ticks:
                     f"{name!r} holds {dtype}, not ticks.",
                     "if its cells name what was picked, give it in `columns`, with no `pattern`.",
                 )
-        values = {column.name: column.unique() for column in grid}
+        values = {column.name: _distinct(column) for column in grid}
         return cls(values, _plain(values, pairs) if picked is None else set(map(spelling, picked)))
 
     @property
@@ -87,6 +87,16 @@ class Ticks:
             if len(absent) == len(picked):
                 raise CAError(message, "give `picked=` (--picked) some of these values.")
             yield Finding("unused_pick", message)
+
+
+def _distinct(column: pl.Series) -> pl.Series:
+    if column.dtype.is_integer():
+        ends: set[Any] = {column.min(), column.max()}
+        if None not in ends and max(ends) - min(ends) < 2:
+            return pl.Series([*ends, *[None] * column.has_nulls()], dtype=column.dtype)
+    found = column.unique()
+    # A copy, since `unique` may keep a buffer as long as the column.
+    return found[np.arange(len(found))]
 
 
 def _plain(values: Mapping[str, pl.Series], pairs: Pairs) -> set[str]:
