@@ -92,10 +92,13 @@ def gallery():
     survey = polars_ca.mca(answers, ["cycles", "drives", "income", "home", "holidays"])
     areas = polars_ca.discriminant(answers, ["cycles", "drives", "income", "home"], "area")
     cca = polars_ca.cca(meadow, "site", "species", "n", constraints=["moisture", "pH", "use"])
+    dca = polars_ca.dca(meadow, "site", "species", "n")
+    sites = meadow.select("site", "moisture", "pH", "use").unique()
+    shops = {"Alder": "#1b7f5c", "Birch": "#c8102e", "Cedar": "#e8a200", "Elm": "#5b3fa8"}
     return {
         "map": letters.plot.map(join=authors, color="author", title="Letters in five authors"),
         "biplot": readership.plot.biplot(),
-        "waves": waves.plot.map(connect="shop", color="shop"),
+        "waves": waves.plot.map(connect="shop", color="shop", colors=shops),
         "groups": cities.align(cities.group("Leeds"), n_dims=2).plot.map(),
         "strip": letters.plot.map(dims=1),
         "ellipses": readership.plot.map(ellipses=True, side="row"),
@@ -113,7 +116,11 @@ def gallery():
         "variables": survey.plot.variables(),
         "discriminant": areas.plot.map(),
         "triplot": cca.plot.triplot(),
-        "dca": polars_ca.dca(meadow, "site", "species", "n").plot.map(),
+        "dca": dca.plot.map(),
+        "spread": survey.plot.map(join=answers, color="area", spread=True),
+        "passive": dca.plot.map(
+            join=sites, color="use", shape="use", passive=dca.relate(sites, ["moisture", "pH"])
+        ),
     }
 
 

@@ -103,9 +103,14 @@ def scree(
         base.mark_circle(color=colors["total"], opacity=1, size=36, style="ca-total").encode(
             y="total:Q"
         ),
-        base.mark_text(dx=-4, dy=-12, font=FONT, fontSize=10, color=TEXT, style="ca-value").encode(
-            y="total:Q", text=figure, opacity={"condition": crowded}
-        ),
+        base.mark_text(
+            dx=alt.ExprRef("datum.place ? -4 : 2"),
+            dy=-12,
+            font=FONT,
+            fontSize=10,
+            color=TEXT,
+            style="ca-value",
+        ).encode(y="total:Q", text=figure, opacity={"condition": crowded}),
     ]
     reading = "Bars are shares; the line is their running total."
     if rank is not None:

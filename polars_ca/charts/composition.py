@@ -69,10 +69,8 @@ def _with_faint(scene: Scene, options: MapOptions) -> Scene:
     limit = options.get("faint_below", None if options.get("opacity") else scene.faint_below)
     points = points.with_columns(faint=(pl.col("quality") < (limit or -1.0)).fill_null(False))
     notes = scene.notes
-    if n := points["faint"].sum():
-        notes += (
-            f"Faint, as this plane shows under {limit:.0%} of them: {counted(int(n), 'point')}.",
-        )
+    if points["faint"].any():
+        notes += (f"Faint points are poorly shown in this plane (cos² under {limit:.0%}).",)
     return replace(scene, plane=replace(scene.plane, points=points), notes=notes)
 
 

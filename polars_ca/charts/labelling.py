@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Matrix
+from polars_ca.arrays import Indices, Matrix
 from polars_ca.charts.layout.placement import Obstacles, place_labels
-from polars_ca.charts.layout.resizing import least_magnifications
+from polars_ca.charts.layout.shrinking import Shrinking, narrow_view
 from polars_ca.charts.layout.text import shortened, text_height, text_width
 from polars_ca.charts.layout.viewport import Viewport
 from polars_ca.charts.options import ChosenLabels, HowMany
@@ -25,13 +25,15 @@ _LONGEST_IN_EMS = 22
 _SHARE_OF_CHART = 0.3
 _RESPECTED_MARKERS = 300
 _TALLEST_STACK = 8
+_OFFSETS = ("dx", "dy", "x0", "y0", "x1", "y1")
 
 
 @dataclass(frozen=True)
 class Labelled:
     frame: pl.DataFrame
     """Per label: its point's columns, `text`, and pixel offsets `dx`, `dy`, `x0`, `y0`, `x1`, `y1`
-    of its centre and of its leader's ends, and the magnification that it `needs` to be clear."""
+    of its centre and of its leader's ends, and the magnification that it `needs` to be clear.
+    The same again, as `narrow_dx` and so on, hold below the magnification `narrow_below`."""
     asked: int
 
 
@@ -114,7 +116,6 @@ def label_points(
     n_axes: int = 2,
 ) -> Labelled:
     """Place the labels of `ranked` points, clear of the (n, 4) `lines` where that is cheap."""
-    markers = np.column_stack([view.pixels(points.select("x", "y").to_numpy()), points["radius"]])
     asked = int(points["wanted"].sum())
     texts, sizes = label_sizes(points["name"].head(asked), font_size, view.width)
     count = asked
@@ -124,30 +125,50 @@ def label_points(
     respected = np.arange(len(points)) < count
     if len(points) <= _RESPECTED_MARKERS:
         respected |= ~points["faint"].to_numpy()
-    obstacles = Obstacles(
-        size=(view.width, view.height),
-        markers=markers[respected],
-        dots=markers[~respected, :2],
-        lines=view.pixels(lines.reshape(-1, 2)).reshape(-1, 4),
-        rim=rim,
-    )
+    xy = points.select("x", "y").to_numpy()
+
+    def place(view: Viewport, which: Indices, **effort: bool) -> Matrix:
+        """Offsets for the points `which`, NaN for a label that found no room."""
+        markers = np.column_stack([view.pixels(xy), points["radius"]])
+        obstacles = Obstacles(
+            size=(view.width, view.height),
+            markers=markers[respected],
+            dots=markers[~respected, :2],
+            lines=view.pixels(lines.reshape(-1, 2)).reshape(-1, 4),
+            rim=rim,
+        )
+        return _place_in_stacks(markers[which], sizes[which], obstacles, **effort)
+
     # A label far from its point seems to sit elsewhere, so only one that was asked for may stray.
-    insist = labels != "auto" and not isinstance(labels, dict)
-    placed, offsets = _place_in_stacks(markers[:count], sizes[:count], obstacles, insist)
+    offsets = place(
+        view, np.arange(count), insist=labels != "auto" and not isinstance(labels, dict)
+    )
+    placed = np.flatnonzero(~np.isnan(offsets[:, 0]))
+    offsets, shrinking = (
+        offsets[placed],
+        Shrinking(view, view.pixels(xy[placed]), sizes[placed], n_axes),
+    )
+    needs = shrinking.needs(offsets[:, :2])
+    second, second_needs, below = np.full_like(offsets, np.nan), needs, 0.0
+    narrow = narrow_view(view) if rim is None and n_axes == 2 else None
+    if narrow is not None and (needs > (start := narrow.scale / view.scale)).any():
+        second[:_AMONG_MANY] = place(narrow, placed[:_AMONG_MANY], repack=False)
+        below, second_needs = shrinking.handover(needs, second[:, :2], start)
     frame = points[placed].with_columns(
-        *pl.DataFrame(offsets, schema=["dx", "dy", "x0", "y0", "x1", "y1"], orient="row"),
+        *pl.DataFrame(offsets, schema=_OFFSETS, orient="row"),
+        *pl.DataFrame(second, schema=[f"narrow_{name}" for name in _OFFSETS], orient="row"),
         text=pl.Series([texts[i] for i in placed], dtype=pl.String),
-        needs=least_magnifications(
-            view, markers[placed, :2], offsets[:, :2], sizes[placed], n_axes
-        ),
+        needs=needs,
+        narrow_needs=second_needs,
+        narrow_below=below,
     )
     return Labelled(frame, asked)
 
 
 def _place_in_stacks(
-    anchors: Matrix, sizes: Matrix, obstacles: Obstacles, insist: bool
-) -> tuple[list[int], Matrix]:
-    """The labels placed and their (n, 6) offsets. Points that coincide share a stack of lines."""
+    anchors: Matrix, sizes: Matrix, obstacles: Obstacles, **effort: bool
+) -> Matrix:
+    """Each label's `_OFFSETS`, NaN if it is left out. Points that coincide share a stack."""
     by_pixel: dict[tuple[float, ...], list[int]] = {}
     for label, pixel in enumerate(anchors[:, :2].round().tolist()):
         by_pixel.setdefault(tuple(pixel), []).append(label)
@@ -158,9 +179,9 @@ def _place_in_stacks(
     )
     blocks = np.array([(sizes[stack, 0].max(), sizes[stack, 1].sum()) for stack in stacks])
     leading = anchors[[stack[0] for stack in stacks]]
-    placement = place_labels(leading, blocks.reshape(-1, 2), obstacles, insist=insist)
+    placement = place_labels(leading, blocks.reshape(-1, 2), obstacles, **effort)
 
-    placed, offsets = [], []
+    offsets = np.full((len(anchors), len(_OFFSETS)), np.nan)
     for number, (x, y), leader in zip(
         placement.placed, placement.centres, placement.leaders, strict=True
     ):
@@ -170,9 +191,8 @@ def _place_in_stacks(
             towards_point = np.sign(x) * (abs(x) > block_width / 3) * (block_width - width) / 2
             centre = np.array([x - towards_point, y - block_height / 2 + (line + 0.5) * height])
             centre += leading[number, :2] - anchors[label, :2]
-            placed.append(label)
-            offsets.append([*centre, *(leader if line == 0 else [np.nan] * 4)])
-    return placed, np.array(offsets).reshape(-1, 6).round(2)
+            offsets[label] = [*centre, *(leader if line == 0 else [np.nan] * 4)]
+    return offsets.round(2)
 
 
 def labels_note(

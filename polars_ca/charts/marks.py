@@ -94,7 +94,9 @@ class Marks:
             channels.setdefault("color", alt.Color("paint:N", scale=None))
         fields = {f"dim_{dim}": name for dim, name in zip(self.dims, "xy", strict=False)}
         chart = drawn(frame.with_columns(**fields))
-        chart.mark = {"style": f"ca-{role}", "aria": "tooltip" in channels, **mark}
+        chart.mark = {"style": f"ca-{role}", **mark}
+        if "tooltip" not in channels:
+            chart.mark["aria"] = False  # VegaFusion cannot parse an explicit true
         return [chart.encode(**({"x": self._position(0), "y": self._position(1)} | channels))]
 
     def rules(self, xs: pl.Series, ys: pl.Series) -> list[alt.Chart]:
@@ -135,19 +137,31 @@ class Marks:
 
     def labels(self, frame: pl.DataFrame, font_size: int, *, halo: bool) -> list[alt.Chart]:
         """Labels with their leaders; a `halo` lifts them off a busy background."""
-        # On a map that has shrunk, a label goes before it would cover another.
-        crowded = {"test": f"{self.magnification} < datum.needs", "value": 0}
-        clear = {"opacity": {"condition": crowded}}
-        leaders = frame.filter(pl.col("x0").is_not_nan())
-        leaders = leaders.select("x", "y", "x0", "y0", "x1", "y1", "needs")
-        rule = {"type": "rule", "color": GREY, "strokeWidth": 0.6}
-        rule |= {"xOffset": _datum("x0"), "yOffset": _datum("y0")}
-        rule |= {"x2Offset": _datum("x1"), "y2Offset": _datum("y1")}
-        layers = self.layer(leaders, rule, "leader", **self._ends("x", "y"), **clear)
+        narrow = f"{self.magnification} < datum.narrow_below"
 
-        texts = frame.select("x", "y", "dx", "dy", "text", "needs", paint="ink")
+        def either(field: str) -> str:
+            return f"({narrow} ? datum.narrow_{field} : datum.{field})"
+
+        def offsets(**fields: str) -> dict[str, Any]:
+            return {name: alt.ExprRef(f"{either(field)} || 0") for name, field in fields.items()}
+
+        def with_both(*fields: str) -> pl.DataFrame:
+            narrows = [f"narrow_{field}" for field in (*fields, "needs", "below")]
+            return frame.select("x", "y", "text", "needs", *fields, *narrows, paint="ink")
+
+        # On a map that has shrunk, a label goes before it would cover another.
+        crowded = f"{self.magnification} < {either('needs')}"
+        clear = {"opacity": {"condition": {"test": crowded, "value": 0}}}
+        leaders = with_both("x0", "y0", "x1", "y1").drop("text", "paint")
+        leaders = leaders.filter(pl.col("x0").is_not_nan() | pl.col("narrow_x0").is_not_nan())
+        rule = {"type": "rule", "color": GREY, "strokeWidth": 0.6}
+        rule |= offsets(xOffset="x0", yOffset="y0", x2Offset="x1", y2Offset="y1")
+        unled = {"condition": {"test": f"{crowded} || !isValid({either('x0')})", "value": 0}}
+        layers = self.layer(leaders, rule, "leader", **self._ends("x", "y"), opacity=unled)
+
+        texts = with_both("dx", "dy")
         text: dict[str, Any] = {"type": "text", "font": FONT, "color": legible("datum.paint")}
-        text |= {"align": "center", "baseline": "middle", "dx": _datum("dx"), "dy": _datum("dy")}
+        text |= {"align": "center", "baseline": "middle"} | offsets(dx="dx", dy="dy")
         if font_size != _TEXT_SIZE:
             text["fontSize"] = font_size
         if halo:

@@ -6,7 +6,6 @@ wherever a theme or `configure` has its own. The heading and legends are also fi
 room that the chart will have.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import altair as alt
@@ -23,6 +22,7 @@ CONFIG = "polars_ca_config"
 """The entry of Altair's `context` that holds the top chart's config and theme."""
 _LINE = 16
 _AXIS_AND_PADDING = 75
+_USUAL_INDENT = 60
 _LEGEND_PLACES = ("bottom", "top", "right")
 
 
@@ -125,8 +125,8 @@ def _withdraw(part: Any, names: Any) -> None:
         _fields(part).pop(name, None)
 
 
-def _channels(unit: alt.Chart) -> Iterator[tuple[str, Any]]:
-    return iter(list(_fields(_get(unit, "encoding")).items()))
+def _channels(unit: alt.Chart) -> list[tuple[str, Any]]:
+    return list(_fields(_get(unit, "encoding")).items())
 
 
 def _fonts(config: dict[str, Any]) -> list[str]:
@@ -138,7 +138,10 @@ def _restyle_unit(unit: alt.Chart, config: dict[str, Any]) -> None:
     styles = [styles] if isinstance(styles, str) else styles
     if not any(style.startswith("ca-") for style in styles):
         return
-    names = {name for style in styles for name in config.get("style", {}).get(style, {})}
+    looks: dict[str, Any] = {}
+    for style in styles:
+        looks |= config.get("style", {}).get(style, {})
+    names = set(looks)
     kind = _get(unit, "mark", "type")
     paint = {"color", "stroke" if kind in ("rule", "line") else "fill"}
     if names & paint:
@@ -146,6 +149,8 @@ def _restyle_unit(unit: alt.Chart, config: dict[str, Any]) -> None:
     if kind == "text":
         names |= {name for name in config.get("text", {}) if name.startswith("font")}
     _withdraw(unit.mark, [*names, *_fonts(config)])
+    # Vega-Lite's own default colour would beat a style's `fill` or `stroke`.
+    _fields(unit.mark).update({name: looks[name] for name in sorted(paint & looks.keys())})
     for name, channel in _channels(unit):
         is_a_look = name in ("color", "fill", "stroke") or _get(channel, "value") is not None
         if name in names and is_a_look and name not in ("x", "y", "opacity"):
@@ -181,21 +186,26 @@ def _fold_legends(units: list[alt.Chart], config: dict[str, Any]) -> int:
     """Move legends from the side, where they would leave no frame, and count their lines."""
     places: dict[Any, str] = {}
     lines: dict[Any, int] = {}
+    # A legend starts where the frame does, after the labels of the upright axis.
+    indent = max(
+        _get(unit, "encoding", "y", "axis", "maxExtent") or _USUAL_INDENT for unit in units
+    )
+    room = max(NARROW + 20 - indent, 100)
     for _, channel in (pair for unit in units for pair in _channels(unit)):
         key = _fields(_get(channel, "legend"))
         if not key or "orient" in config.get("legend", {}):
             continue
         field = _get(channel, "shorthand") or _get(channel, "field")
         names = _get(key, "values") or _get(channel, "scale", "domain") or []
-        widths = [min(text_width(str(name), 11), NARROW - 40) + 24 for name in names]
-        at_top = _get(key, "orient") == "top" and sum(widths) <= NARROW
+        widths = [min(text_width(str(name), 12), room - 24) + 24 for name in names]
+        at_top = _get(key, "orient") == "top" and sum(widths) <= room
         free = [place for place in _LEGEND_PLACES if place not in places.values()] or ["right"]
         place = places.setdefault(field, "top" if at_top and "top" in free else free[0])
         if place == "right":
             continue
-        key.update(orient=place, direction="horizontal", offset=8)
+        key.update(orient=place, direction="horizontal", offset=8, labelLimit=room - 24)
         lines[field] = 2 + bool(_get(key, "title"))
-        if all(isinstance(name, str) for name in names) and sum(widths) > NARROW:
-            key["columns"] = max(int(NARROW // max(widths)), 1)
+        if all(isinstance(name, str) for name in names) and sum(widths) > room:
+            key["columns"] = max(int(room // max(widths)), 1)
             lines[field] += (len(names) - 1) // key["columns"]
     return sum(lines.values())

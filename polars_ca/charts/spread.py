@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from polars_ca.charts.appearance import is_quantity
-from polars_ca.charts.options import MapOptions
+from polars_ca.charts.options import MapOptions, named_columns
 from polars_ca.charts.scene import Scene
 from polars_ca.errors import CAError
 from polars_ca.model.labels import as_text
@@ -54,12 +54,11 @@ def with_means(
 ) -> Scene:
     """Add a labelled point for each group in the column that `option` brought."""
     groups = _moments(_members(scene, option), option)
-    label = as_text(groups["group"])
-    name = options.get(option)
-    if isinstance(name, str) and (
-        groups["group"].dtype.is_numeric() or label.is_in(["true", "false"]).all()
-    ):
-        label = f"{name[:1].upper()}{name[1:]} " + label
+    label, name = as_text(groups["group"]), named_columns(options).get(option, "group")
+    if groups["group"].dtype.is_numeric() or groups["group"].dtype == pl.Boolean:
+        label = f"{'Cluster' if name == 'cluster' else name} " + label
+    if label.is_in(scene.plane.points["name"].implode()).any():
+        label = "mean of " + label
     means = groups.drop("group", "xx", "yy", "xy").with_columns(
         side=pl.lit("mean"), variable=pl.lit(""), label=label, name=label, series=pl.lit(series)
     )

@@ -10,7 +10,7 @@ import altair as alt
 import numpy as np
 import polars as pl
 
-from polars_ca.charts.layout.text import FONT, shortened, wrapped
+from polars_ca.charts.layout.text import FONT, shortened, text_width, wrapped
 from polars_ca.charts.options import ChartOptions
 from polars_ca.charts.palette import GREY as GREY
 from polars_ca.charts.palette import PALE as PALE
@@ -99,6 +99,7 @@ def category_axis(
         labelExpr=f"split({listed}, '\\n')[floor(datum.value)]",
         labelLimit=0,
         labelFont=FONT,
+        maxExtent=round(max(text_width(text, 11) for text in texts)) + 10,
         labelOverlap=False,
         labelPadding=6,
         ticks=False,

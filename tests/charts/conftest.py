@@ -26,7 +26,7 @@ def vega_script(cache):
 def vega_page(browser, pytestconfig):  # noqa: F811
     """One page with Vega loaded, for all charts."""
     page = browser.new_context(offline=True).new_page()
-    page.set_content('<div id="chart"></div>')
+    page.set_content('<div id="chart" style="width: 360px"></div>')
     page.add_script_tag(content=vega_script(getattr(pytestconfig, "cache", None)))
     yield page
     page.context.close()
@@ -40,10 +40,12 @@ def draw(vega_page):
     def record(message):
         complaints.append(message.text)
 
-    def rendered(chart):
+    def rendered(chart, **changes):
+        """`changes` are made to the spec, as a host makes them."""
         # As text: Playwright is slow to pass large nested objects.
         script = f"async (spec) => JSON.stringify(await ({MEASURE})(JSON.parse(spec)))"
-        measured = json.loads(vega_page.evaluate(script, chart.to_json(indent=None)))
+        spec = json.dumps(chart.to_dict() | changes)
+        measured = json.loads(vega_page.evaluate(script, spec))
         assert complaints == []
         return Rendering(**measured)
 

@@ -1,5 +1,6 @@
 """What Chromium really drew: the boxes of texts, the ends of lines, the centres of points."""
 
+import re
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -33,6 +34,8 @@ MEASURE = """async (spec) => {
       text: (lines.length ? lines.join(" ") : element.textContent).replaceAll("\\u2060", ""),
       datum: role ? {...item.datum} : {},
       color: item.fill ?? item.stroke ?? null,
+      fontSize: item.fontSize ?? null,
+      strokeWidth: item.strokeWidth ?? null,
       shape: item.shape ?? null,
       size: item.size ?? null,
       hollow: item.fillOpacity < 0.5 || /^#.{6}26$/.test(item.fill),
@@ -116,6 +119,10 @@ class Rendering:
             ]
         )
 
+    def outside(self):
+        """Points past their frame."""
+        return [name for name, p in self.points.items() if not _within([p["centre"]], p["panel"])]
+
     def assert_legible(self):
         assert self.overlaps("label") == []
         assert self.crossed_labels() == []
@@ -123,6 +130,7 @@ class Rendering:
 
     def assert_true_map(self):
         self.assert_legible()
+        assert self.outside() == []
         scales = self.pixels_per_unit()
         np.testing.assert_allclose(scales, scales[0, 0], rtol=1e-4)
 
@@ -144,3 +152,19 @@ def _meet(one, other):
     ours, theirs = one @ normals.T, other @ normals.T
     depth = np.minimum(ours.max(axis=0) - theirs.min(axis=0), theirs.max(axis=0) - ours.min(axis=0))
     return bool((depth > _TOLERANCE).all())
+
+
+def luminance(color):
+    """Of "#rrggbb", "#rgb" or "rgb(r, g, b)", as the web's accessibility guidelines define it."""
+    if color.startswith("#"):
+        parts = bytes.fromhex(color[1:] if len(color) > 4 else re.sub(r"(\w)", r"\1\1", color[1:]))
+    else:
+        parts = re.findall(r"[\d.]+", color)[:3]
+    light = np.array([float(part) for part in parts]) / 255
+    linear = np.where(light <= 0.04045, light / 12.92, ((light + 0.055) / 1.055) ** 2.4)
+    return float(linear @ (0.2126, 0.7152, 0.0722))
+
+
+def contrast(one, other):
+    darker, lighter = sorted(luminance(color) + 0.05 for color in (one, other))
+    return lighter / darker

@@ -83,14 +83,21 @@ class _Spots:
 
 
 def place_labels(
-    anchors: Matrix, sizes: Matrix, obstacles: Obstacles, *, insist: bool = False
+    anchors: Matrix,
+    sizes: Matrix,
+    obstacles: Obstacles,
+    *,
+    insist: bool = False,
+    repack: bool = True,
 ) -> Placement:
     """Place labels of (n, 2) `sizes` by (n, 3) `anchors` (x, y, radius), most important first.
 
     With `insist`, and few labels, one with no room nearby may go anywhere, even over a point.
+    Without `repack`, the first try stands.
     """
     board = _Board(anchors, sizes, obstacles)
-    if left_out := board.fill(list(range(len(anchors))), far_tries=0):
+    left_out = board.fill(list(range(len(anchors))), far_tries=0)
+    if left_out and repack:
         _repack(board, left_out, _FAR_TRIES if insist and len(anchors) <= _FEW else 0)
     board.effort_left = _EFFORT_TO_IMPROVE
     for _sweep in range(2):
