@@ -51,17 +51,18 @@ def legible_on(color: str) -> alt.ExprRef:
     return alt.ExprRef(f"luminance({color}) > 0.2 ? '#111111' : '#ffffff'")
 
 
-def theme_config() -> dict[str, Any]:
-    theme = alt.theme.get()
-    return dict(theme().get("config", {})) if theme else {}
-
-
 def palette(colors: Colors | None) -> tuple[str, ...]:
-    """The user's list, or else that of Altair's active theme, or else ours."""
-    if colors is not None and not isinstance(colors, Mapping):
-        return tuple(colors)
-    themed = theme_config().get("range", {}).get("category")
-    return tuple(themed) if isinstance(themed, list | tuple) and themed else PALETTE
+    return PALETTE if colors is None or isinstance(colors, Mapping) else tuple(colors)
+
+
+def in_theme(color: object, themed: Sequence[str]) -> object:
+    """The theme's counterpart of one of our colours, with any alpha; anything else as it is."""
+    if not isinstance(color, str) or color[:7] not in PALETTE:
+        return color
+    own, alpha = themed[PALETTE.index(color[:7]) % len(themed)], color[7:]
+    if alpha and not re.fullmatch("#.{6}", own):
+        return "transparent"
+    return own + alpha
 
 
 def by_name(colors: Colors | None) -> dict[str, str]:

@@ -6,6 +6,7 @@ wherever a theme or `configure` has its own. The heading and legends are also fi
 room that the chart will have.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
@@ -13,7 +14,7 @@ from altair.utils import update_nested
 
 from polars_ca.charts.layout.resizing import with_size
 from polars_ca.charts.layout.text import rewrapped, text_width
-from polars_ca.charts.palette import theme_config
+from polars_ca.charts.palette import in_theme
 
 SUBTITLE_SIZE, TITLE_SIZE = 11, 16
 NARROW = 310
@@ -41,8 +42,8 @@ class _Whole:
         context = dict(context or {})
         if context.get("top_level", True):
             own = {} if self.config is alt.Undefined else _plain(self.config)
-            context[CONFIG] = update_nested(theme_config(), own, copy=True)
-        chart = self._shown(context[CONFIG] if CONFIG in context else theme_config(), context)
+            context[CONFIG] = update_nested(_theme_config(), own, copy=True)
+        chart = self._shown(context[CONFIG] if CONFIG in context else _theme_config(), context)
         return super(_Whole, chart).to_dict(*args, context=context, **kwargs)  # type: ignore[misc]
 
     def _shown(self: Any, config: dict[str, Any], context: dict[str, Any]) -> Any:
@@ -105,6 +106,11 @@ def heading_room(width: int) -> int:
     return max(width + 40, NARROW)
 
 
+def _theme_config() -> dict[str, Any]:
+    theme = alt.theme.get()
+    return dict(theme().get("config", {})) if theme else {}
+
+
 def _fields(part: Any) -> dict[str, Any]:
     """The live properties of a dict or an Altair object."""
     return part if isinstance(part, dict) else getattr(part, "_kwds", {})
@@ -138,6 +144,8 @@ def _restyle_unit(unit: alt.Chart, config: dict[str, Any]) -> None:
     styles = [styles] if isinstance(styles, str) else styles
     if not any(style.startswith("ca-") for style in styles):
         return
+    if isinstance(themed := config.get("range", {}).get("category"), list | tuple) and themed:
+        _repaint(unit, themed)
     looks: dict[str, Any] = {}
     for style in styles:
         looks |= config.get("style", {}).get(style, {})
@@ -158,6 +166,17 @@ def _restyle_unit(unit: alt.Chart, config: dict[str, Any]) -> None:
         axes = [*config.get("axis", {}), *config.get(f"axis{name.upper()}", {})]
         _withdraw(_get(channel, "axis"), [*axes, *_fonts(config)])
         _withdraw(_get(channel, "legend"), config.get("legend", {}))
+
+
+def _repaint(unit: alt.Chart, themed: Sequence[str]) -> None:
+    """Swap our palette for a theme's, wherever a layer holds it."""
+    if (color := _get(unit, "mark", "color")) is not None:
+        _fields(unit.mark)["color"] = in_theme(color, themed)
+    for _, channel in _channels(unit):
+        if isinstance(colors := _get(channel, "scale", "range"), list):
+            _fields(_get(channel, "scale"))["range"] = [in_theme(one, themed) for one in colors]
+    if (rows := _get(unit, "data", "values")) and "paint" in rows[0]:
+        unit.data = {"values": [row | {"paint": in_theme(row["paint"], themed)} for row in rows]}
 
 
 def _restyle_title(chart: Any, config: dict[str, Any]) -> None:

@@ -77,6 +77,7 @@ def tooltip(field: str, title: str, number_format: str | None = None) -> alt.Too
 
 def axis(title: str | None, **properties: Any) -> alt.Axis:
     look: dict[str, Any] = {"grid": False, "labelFlush": False, "titleFontWeight": "normal"}
+    look["labelSeparation"] = 4
     if "values" in properties:
         # Vega thins out given values to its own idea of how many ticks there should be.
         look["tickCount"] = len(properties["values"]) + 1

@@ -77,6 +77,7 @@ def test_a_theme_gives_its_palette_font_and_styles(draw, readership):
     )
     assert {label["fontSize"] for label in drawn.of("label")} == {9}
     assert "Arial" not in text
+    assert "#0072B2" not in text
 
 
 def test_colors_go_to_the_values_series_or_points_that_they_name(draw, letters):
