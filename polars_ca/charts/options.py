@@ -1,7 +1,7 @@
 """The keyword options that charts share, and their checks."""
 
 import math
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Collection, Mapping, Sequence, Sized
 from numbers import Real
 from typing import Any, Literal, TypeAlias, TypedDict, cast
 
@@ -87,7 +87,7 @@ def chosen_labels(options: PlaneOptions) -> ChosenLabels:
     labels: Any = options.get("labels", "auto")
     if isinstance(labels, Mapping):
         return {side: _how_many(count) for side, count in labels.items()}
-    if isinstance(labels, Sized) and not isinstance(labels, str):
+    if isinstance(labels, Collection) and not isinstance(labels, str):
         return [text_of(name) for name in labels]
     return _how_many(labels)
 

@@ -96,6 +96,7 @@ def markers(
     mark["strokeOpacity"] = alt.ExprRef("datum.arrow ? 0 : datum.faint ? 0.35 : 1")
     if "opacity" not in look.ranges:
         mark["opacity"] = opacity
+    channels["description"] = "name:N"
     channels["tooltip"] = point_tooltips(points, look.options)
     fields = ["x", "y", "name", "series", "arrow", "wanted", "faint", "area", "supplementary"]
     fields += [*MEASURES, *(name for name in LOOKS if name in points.columns)]
@@ -155,9 +156,11 @@ def _spreads(
         # A sliver along the lane of the means.
         means = points.filter(side="mean") if "mean" in points["side"] else points
         spreads = spreads.with_columns(y=means["y"].first(), minor=8 / marks.view.scale)
+    ring: dict[str, Any] = {"strokeWidth": 1.5, "strokeOpacity": 0.9}
+    ring["fillOpacity"] = min(0.07, 0.25 / max(len(spreads), 1))
     dashes = {} if scene.ellipses is None else {"strokeDash": [6, 3]}
     painted = look.painted(spreads, pl.lit(GREY))
-    return marks.ellipses(painted, "spread", strokeWidth=1.5, strokeOpacity=0.9, **dashes)
+    return marks.ellipses(painted, "spread", **ring, **dashes)
 
 
 def _in_lanes(points: pl.DataFrame, view: Viewport) -> pl.DataFrame:

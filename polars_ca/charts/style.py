@@ -27,7 +27,6 @@ from polars_ca.charts.showing import (
 )
 
 BLUE, ORANGE = PALETTE[:2]
-INK = "#333333"
 
 _RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
 _ENDS_A_SCRIPT = r"(?i)<(/script|!--)"

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.charts.appearance import MARKER_AREA
+from polars_ca.charts.captions import map_reading
 from polars_ca.charts.composition import Map, compose
 from polars_ca.charts.frames import check_frame, column
 from polars_ca.charts.level_paths import Ordered, with_paths
@@ -27,6 +28,9 @@ from polars_ca.model.labels import as_text
 from polars_ca.options import Scaling, check_option
 
 _GROUP_AREA = 220.0
+_SAME_DIRECTION = (
+    "Categories in the same direction from the origin tend to be chosen by the same people."
+)
 
 
 def mca_map(
@@ -71,7 +75,7 @@ def mca_map(
     scene = Scene(
         plane,
         "Multiple correspondence analysis",
-        "Categories in the same direction from the origin tend to be chosen by the same people.",
+        map_reading(scaling, plane.points) if options.get("side") == "row" else _SAME_DIRECTION,
         notes=tuple(notes),
         ellipses=read_ellipses(ellipses, plane, scaling),
         records=records,

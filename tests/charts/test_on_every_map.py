@@ -116,6 +116,13 @@ def test_respondents_are_matched_by_id_and_one_without_a_line_is_named():
     assert drawn_data(chart, "cloud")["color"].to_list() == [None, *people["age"][1:]]
 
 
+def test_an_mcas_rows_can_be_its_points():
+    fit, frame, rows = case("mca")
+    chart = fit.plot.map(side="row", join=frame, color="kind", labels=None)
+    points = drawn_data(chart, "point").sort(pl.col("name").cast(int))
+    assert points.select("x", "color").rows() == rows.select("dim_1", "kind").rows()
+
+
 def test_a_frame_keyed_by_variable_colours_an_mcas_categories():
     topics = pl.DataFrame({"variable": QUESTIONS, "topic": ["length", "length", "habit"]})
     points = drawn_data(case("mca")[0].plot.map(join=topics, color="topic"), "point")

@@ -12,7 +12,7 @@ from polars_ca.charts.points import MEASURES
 from polars_ca.errors import CAError, counted, first_few, unknown_name
 from polars_ca.fits.base import Fit
 from polars_ca.model.answers import INDEX, Answers
-from polars_ca.model.keys import joined
+from polars_ca.model.keys import joined, positions
 from polars_ca.model.labels import labels_of
 from polars_ca.tabulate.sources import Source, collected, source_of
 
@@ -77,7 +77,7 @@ def with_record_columns(
         source = source_of(frame)
         if set(keys) <= set(source.names):
             records = _with_columns_of(records, source, keys, wanted)
-        elif _is_of_points(source, set(_keys_of(records)) - set(keys)):
+        elif _is_of_points(source, answers, set(_keys_of(records)) - set(keys)):
             others.append(frame)
         elif keys == [INDEX]:
             records = _by_position(records, source, wanted, fit)
@@ -104,10 +104,12 @@ def with_record_columns(
     return records, others
 
 
-def _is_of_points(source: Source, group_keys: set[str]) -> bool:
+def _is_of_points(source: Source, answers: Answers, group_keys: set[str]) -> bool:
     """Whether a frame is keyed by the categories, or has one line for each group of records."""
     if "variable" in source.names:
-        return True
+        named = collected(source, {"variable": "variable"})["variable"]
+        if (positions(answers.categories.variables, named.unique()) >= 0).any():
+            return True
     groups = sorted(group_keys.intersection(source.names))
     return bool(groups) and not collected(source, {"key": groups[-1]}).is_duplicated().any()
 

@@ -42,24 +42,32 @@ class MCAPlots(RecordPlots[MCA]):
         `respondents` adds them behind: "cloud", "density", or True to choose by their number.
         `clusters` colours them by a `cluster()` frame, or by a cut: True, or how many clusters.
         `color`, `shape` and `spread` group them by one of the fit's variables or a column of
-        `join`. Numeric supplementary variables are arrows.
+        `join`. Numeric supplementary variables are arrows. `side="row"` draws the respondents
+        alone, as labelled points.
 
         >>> import polars as pl, polars_ca
         >>> answers = pl.DataFrame({"q1": list("aabbcca"), "q2": list("xxyzzyz")})
         >>> polars_ca.mca(answers, ["q1", "q2"]).plot.map(respondents=True).title.text
         ['Multiple correspondence analysis']
         """
-        fit = self._fit
+        fit, as_points = self._fit, options.get("side") == "row"
         rows, of_categories = self._behind(
             fit._answers,
             scaling,
-            wanted=bool(respondents),
+            wanted=bool(respondents) or as_points,
             clusters=clusters,
             join=join,
             options=options,
         )
+        if as_points and rows is not None:
+            points = fit.coordinates(scaling, side="row")
+            points = points.hstack([column for column in rows if column.name not in points.columns])
+            rows = None
+        else:
+            asked = left_to_points(rows, options)
+            points = with_user_columns(fit.tidy(scaling), fit, of_categories, asked)
         return charts.mca_map(
-            with_user_columns(fit.tidy(scaling), fit, of_categories, left_to_points(rows, options)),
+            points,
             scaling,
             ordered=ordered,
             respondents=rows,
