@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 KERNEL = hatch_build.py $(wildcard polars_ca/kernel/*.[ch])
 PYTEST_OPTIONS ?= -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-spark test-lowest test-install test-kernel lint bench docs
+.PHONY: demo test test-spark test-hosts test-lowest test-install test-kernel lint bench docs
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -26,6 +26,12 @@ test: $(VENV)/.with-test $(VENV)/.with-dask
 
 test-spark: $(VENV)/.with-test $(VENV)/.with-test-spark
 	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py tests/test_one_answer.py
+
+# Streamlit, marimo and JupyterLab bring many pins, so they get an environment of their own.
+test-hosts:
+	$(PYTHON) -m venv .venv-hosts
+	.venv-hosts/bin/python -m pip install -q -e ".[test-hosts]"
+	.venv-hosts/bin/python -m pytest -q tests/hosts
 
 # The same tests, with each dependency at exactly its lower bound.
 test-lowest:

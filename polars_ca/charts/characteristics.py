@@ -8,9 +8,8 @@ import polars as pl
 from polars_ca.charts.frames import check_frame, check_one_analysis
 from polars_ca.charts.layout.text import FONT, shortened
 from polars_ca.charts.options import ChartOptions, check_options
+from polars_ca.charts.palette import check_some_named, painted
 from polars_ca.charts.style import (
-    BLUE,
-    ORANGE,
     TEXT,
     axis,
     category_axis,
@@ -66,6 +65,8 @@ def characterize(
     scale = alt.Scale(domain=[min(low, -0.7 * reach) * 1.04, reach * 1.04], nice=False)
     names = category_axis(dict(shown.select("line", "name").iter_rows()))
     tips = [tooltip("group", name), tooltip("name", "Mark"), tooltip("figures", "Group, and all")]
+    ways = painted(["more", "less"], options.get("colors"))
+    check_some_named(options.get("colors"), ways)
     bars = drawn(shown).mark_rect(style="ca-bar")
     layers = [
         bars.encode(
@@ -73,7 +74,7 @@ def characterize(
             alt.Y("top:Q", **names),
             x2=alt.datum(0),
             y2="end:Q",
-            color=alt.Color("way:N", scale=lookup(["more", "less"], [BLUE, ORANGE]), legend=None),
+            color=alt.Color("way:N", scale=lookup(ways, ways.values()), legend=None),
             opacity=alt.Opacity("strength:Q", scale=None),
             tooltip=[*tips, tooltip("v_test", "v-test", ".1f")],
         ),
@@ -81,7 +82,7 @@ def characterize(
     ]
     chart = layered(layers, width, options.get("height", _LINE * (shown["line"][-1] + 1)))
     reading = (
-        "Blue: more in the group than overall; orange: less. Figures are the group's share or "
+        "Right: more in the group than overall; left: less. Figures are the group's share or "
         "mean, against that of all. Pale bars could be chance."
     )
     title = "What sets each cluster apart" if name == CLUSTER else f"What sets groups apart: {name}"
