@@ -11,7 +11,7 @@ import numpy as np
 from polars_ca.arrays import Indices, Mask, Matrix, Sparse, Vector, from_cells
 
 ITERATIONS = 10_000
-_DRAWN_ITERATIONS = 200
+_DRAWN_ITERATIONS, _DRAWN_SETTLED = 200, 1e-7
 """For random tables, a few of which have no finite fit and would hold up the rest."""
 _SETTLED, _ROUNDING = 1e-15, 1e-11
 
@@ -37,7 +37,11 @@ class Holes:
         return from_cells(rows.holes, columns.holes, np.ones(len(rows.holes)), shape)
 
     def expected(
-        self, row_totals: Matrix, col_totals: Matrix, iterations: int = ITERATIONS
+        self,
+        row_totals: Matrix,
+        col_totals: Matrix,
+        iterations: int = ITERATIONS,
+        tolerance: float = _SETTLED,
     ) -> tuple[Matrix, Matrix, Mask]:
         """a, b, and whether each table settled, from the other cells' totals: (points, tables).
 
@@ -52,7 +56,7 @@ class Holes:
             last, b = b, _divided(col_totals, _open_sums(a, columns, rows, turned))
             before, change = change, _divided(np.abs(b - last), last).max(axis=0)
             # A small change that no longer shrinks is rounding.
-            settled |= (change <= _SETTLED) | ((change <= _ROUNDING) & (change >= before))
+            settled |= (change <= tolerance) | ((change <= _ROUNDING) & (change >= before))
             if settled.all():
                 break
         return a, b, settled
@@ -73,7 +77,7 @@ class Holes:
 
     def _of_stack(self, tables: Matrix) -> tuple[Matrix, Matrix]:
         totals = (tables @ self.columns.active).T, (self.rows.active @ tables).T
-        a, b, _ = self.expected(*totals, _DRAWN_ITERATIONS)
+        a, b, _ = self.expected(*totals, _DRAWN_ITERATIONS, _DRAWN_SETTLED)
         return a.T, b.T
 
     def cut_off_rows(self) -> Mask:
