@@ -107,7 +107,7 @@ def operations(enter, fitted, used, counts, nulls):
     fit.save(saved)
     loaded = polars_ca.load(io.BytesIO(saved.getvalue()))
     later = outcome(lambda: new.ca.fit(**options))[0]
-    regions = pl.DataFrame({"r": used[1:], "region": list("wxyz")})
+    regions = pl.DataFrame({"r": used[[1, 2, 3, 4]], "region": list("wxyz")})
     answers = old.rename({"n": "weight"})
     survey = outcome(lambda: polars_ca.mca(enter(answers), ["r", "c"], weight="weight"))[0]
 
@@ -131,7 +131,7 @@ def operations(enter, fitted, used, counts, nulls):
             enter(old), **options, supplementary_cols=[typed(used, 4)]
         ),
         "join": lambda: joined(regions),
-        "join of strangers": lambda: joined(regions[3:]),
+        "join of strangers": lambda: joined(pl.DataFrame({"r": used[[4]], "region": "z"})),
         "align": lambda: later.align(fit).rows(),
         "answers": lambda: gathered(survey.transform(enter(new.drop("n")))).drop("index"),
     }
