@@ -44,9 +44,9 @@ def scaled(standard: Matrix, values: Matrix, mass: Vector, power: Powers) -> Mat
     return coordinates * (mass**power.mass)[:, None] if power.mass else coordinates
 
 
-def divided_or_zero(numbers: Matrix, values: Matrix) -> Matrix:
+def divided_or_zero(numbers: Matrix, values: Matrix, out: Matrix | None = None) -> Matrix:
     """`numbers` / `values`, and 0 on dimensions that do not exist."""
-    return numbers / np.where(values > 0, values, np.inf)
+    return np.divide(numbers, np.where(values > 0, values, np.inf), out=out)
 
 
 def contributions(mass: Vector, principal: Matrix, axis_inertia: Matrix) -> Matrix:

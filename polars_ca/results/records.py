@@ -36,6 +36,7 @@ def record_cloud(
     categories = ordination.columns.take(~ordination.columns.points.supplementary)
     principal, distance = project_records(*answers.active_codes, categories.axes())
     role = np.full(len(distance), ACTIVE if active else SUPPLEMENTARY, np.int8)
-    standard = divided_or_zero(principal, spread.values if spread else ordination.kept_values)
+    values = spread.values if spread else ordination.kept_values
+    standard = divided_or_zero(principal, values, out=principal)
     points = replace(Points.of(answers.keys), role=role)
     return Cloud(points, answers.record_weights / n, standard, distance, spread=spread)

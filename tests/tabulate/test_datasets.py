@@ -28,8 +28,9 @@ def test_partitions_and_filters_are_kept(tmp_path, kind):
 
 def test_a_slow_reader_does_not_let_the_file_pile_up(tmp_path):
     path = tmp_path / "numbers.parquet"
-    pl.DataFrame({"x": np.zeros(2_000_000)}).write_parquet(path, row_group_size=50_000)
-    before, batches = pa.total_allocated_bytes(), dataset_batches(ds.dataset(path), ["x"])
-    next(batches)
+    pl.DataFrame({"x": np.zeros(1_000_000)}).write_parquet(path, row_group_size=50_000)
+    before, batches = pa.total_allocated_bytes(), dataset_batches(ds.dataset([path] * 8), ["x"])
+    for _ in range(5):
+        next(batches)
     time.sleep(0.2)
-    assert pa.total_allocated_bytes() - before < 2_000_000
+    assert pa.total_allocated_bytes() - before < 1_000_000
