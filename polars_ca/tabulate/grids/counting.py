@@ -96,7 +96,7 @@ class CountedGrid:
             end += len(cell)
         held = np.bincount(self.unit, np.bitwise_count(self.ticks).sum(axis=1), n_units)
         starts = np.append(0, np.cumsum(held)).astype(index)
-        ones: Any = np.ones(n_ticks, np.min_scalar_type(np.bincount(self.unit).max()))
+        ones = np.ones(n_ticks, np.uint8 if np.bincount(self.unit).max() < 256 else np.float64)
         amounts = csr_array((ones, cells, starts), (n_units, self.n_parts * n_cells))
         amounts.sum_duplicates()
         return amounts
