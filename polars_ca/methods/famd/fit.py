@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import polars as pl
 
-from polars_ca.errors import counted
+from polars_ca.errors import CAError, counted
 from polars_ca.fits.base import Fit
 from polars_ca.fits.scoring.records import Placed, RecordScorer
 from polars_ca.fits.scoring.typing import typed_by_input
@@ -20,8 +20,9 @@ from polars_ca.methods.famd.ordination import MixedOrdination, active_codes, rec
 from polars_ca.methods.famd.verdict import verdict
 from polars_ca.model.answers import Answers, Codebook, RecordUnits
 from polars_ca.model.recipe import Column
-from polars_ca.options import RowSide, Scaling, Sides, check_option
+from polars_ca.options import RowSide, Scaling, Side, Sides, check_option
 from polars_ca.results import point_frames, sampling
+from polars_ca.results.clusters import Space
 from polars_ca.results.frames import frame
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.record_units import category_sizes
@@ -64,6 +65,24 @@ class FAMD(UnconstrainedFit):
 
     def _with_points_of(self, side: Sides) -> Ordination:
         return self._ordination if side == "column" else self._with_records
+
+    def _cluster_space(self, side: Side, n_dims: int | None) -> Space:
+        self._require_points(side)
+        return super()._cluster_space(side, n_dims)
+
+    def _require_points(self, side: Side) -> None:
+        if side == "column" and not self._codebook.variables:
+            hint = "`correlations()` shows which numbers go together."
+            raise CAError("This fit has no active categories to compare.", hint)
+
+    def neighbors(self, side: Side = "row", k: int = 5, n_dims: int | None = None) -> pl.DataFrame:
+        """Each record's, or category's, `k` nearest on the map of the first `n_dims` dimensions.
+
+        >>> survey.ca.famd(["drink", "meal", "age"]).neighbors("column", k=1).height
+        6
+        """
+        self._require_points(side)
+        return super().neighbors(side, k, n_dims)
 
     @property
     def plot(self) -> FAMDPlots:

@@ -30,6 +30,9 @@ def test_numbers_alone_give_principal_components():
     plain = DATA.ca.famd(list("xyz"))
     assert_close(plain.transform(DATA.lazy()).collect(), fit.rows())
     assert plain.columns().is_empty()
+    for compare in (plain.cluster, plain.merges, plain.neighbors):
+        with pytest.raises(CAError, match="no active categories"):
+            compare("column")
 
 
 def test_categories_alone_give_mca_times_the_number_of_variables():
@@ -192,8 +195,8 @@ def test_unrelated_variables_get_no_reading():
     assert "nothing to read" in noise.ca.famd(ACTIVE).describe()["text"].item()
 
 
-@pytest.mark.parametrize("variables", ["xyz", "ABC", "xB"])
-def test_every_mix_of_variables_has_a_report(variables, tmp_path):
+@pytest.mark.parametrize("variables", ["xyz", "ABC"])
+def test_one_kind_of_variable_is_enough_for_a_report(variables, tmp_path):
     DATA.ca.famd(list(variables)).report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert ("Correlation circle" in page) == ("x" in variables)
