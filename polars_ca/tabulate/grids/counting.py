@@ -96,9 +96,8 @@ class CountedGrid:
             end += len(cell)
         held = np.bincount(self.unit, np.bitwise_count(self.ticks).sum(axis=1), n_units)
         starts = np.append(0, np.cumsum(held)).astype(index)
-        dtype: Any = np.uint8 if np.bincount(self.unit).max() < 256 else np.float64
-        ones = np.ones(n_ticks, dtype)
-        amounts = csr_array((ones, cells, starts), (n_units, self.n_parts * n_cells))
+        ones = np.ones(n_ticks, np.min_scalar_type(np.bincount(self.unit).max()))
+        amounts = csr_array((ones, cells, starts), (n_units, self.n_parts * n_cells))  # type: ignore[type-var]
         amounts.sum_duplicates()
         return amounts
 
