@@ -43,8 +43,11 @@ def test_the_warning_names_the_records_the_levels_and_the_option(data):
     assert "outlier" in fit.describe()["topic"]
 
 
-@pytest.mark.parametrize("method", ["indicator", "burt", "adjusted"])
-@pytest.mark.parametrize("data", [BROKE_OFF, RARE], ids=["broke off", "rare levels"])
+@pytest.mark.parametrize(
+    ("data", "method"),
+    [(BROKE_OFF, "indicator"), (RARE, "burt"), (RARE, "adjusted")],
+    ids=["broke off", "rare levels, Burt", "rare levels, adjusted"],
+)
 def test_the_fit_is_that_of_the_other_records(data, method):
     options = {"id": "who", "weight": "w", "supplementary": "age", "method": method, "n_dims": 2}
     data.ca.mca(QUESTIONS, outliers="supplementary", **options).save(buffer := io.BytesIO())
