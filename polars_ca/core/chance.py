@@ -12,13 +12,15 @@ from polars_ca.threads import slices
 SIGNIFICANT = 0.05
 PLAIN = 0.005
 """Drawing stops at a p-value this small."""
+FEWEST_UNITS = 5
+"""With fewer, not even the plainest pattern could pass a test of units."""
 
 _MOST_DRAWS, _PLAIN_DRAWS, _FEWEST_DRAWS = 999, 199, 20
 _WORK = 100_000_000
 """Values touched over all draws, past which there are fewer draws and a coarser p-value."""
 _BATCH_VALUES = 1_000_000
 _FLIPS, _FEWEST_FLIPS = 200, 40
-_TIE = 1e-10
+_TIE, _ROUNDING = 1e-10, 1e-20
 
 
 def sequential_p(observed: float, draw: Callable[[int], Vector], cost: float) -> float:
@@ -29,7 +31,7 @@ def sequential_p(observed: float, draw: Callable[[int], Vector], cost: float) ->
     """
     most = int(np.clip(_WORK // max(cost, 1), _FEWEST_DRAWS, _MOST_DRAWS))
     enough = max(1, (most + 1) // 50)
-    bar, reached, done = observed - _TIE * abs(observed), 0, 0
+    bar, reached, done = observed - _TIE * abs(observed) - _ROUNDING, 0, 0
     while done < most:
         stop = _PLAIN_DRAWS if done < _PLAIN_DRAWS < most else most
         size = int(min(stop - done, max(2 * enough, 2 * done), max(1, _BATCH_VALUES // cost)))

@@ -28,7 +28,7 @@ from polars_ca.arrays import (
     row_sums,
     sparse,
 )
-from polars_ca.core.chance import random_signs
+from polars_ca.core.chance import FEWEST_UNITS, random_signs
 from polars_ca.model.units import Units
 from polars_ca.threads import slices
 
@@ -78,7 +78,7 @@ class Variation(ABC):
     @property
     @abstractmethod
     def is_replicated(self) -> bool:
-        """Whether some row and some column hold several units, as a comparison needs."""
+        """Whether there are units enough to compare, with several in some row and some column."""
 
     @abstractmethod
     def cell_variances(self, i: Indices, j: Indices) -> tuple[Vector, Vector]:
@@ -256,7 +256,8 @@ class AmongUnits(Variation):
 
     @property
     def is_replicated(self) -> bool:
-        return all(held.max() > 1 for _, held, _ in self._sides)
+        n_units = self.units.copies @ (self.units.times(self.units.in_table[:, None] * 1.0)[:, 0] > 0)
+        return bool(n_units >= FEWEST_UNITS) and all(held.max() > 1 for _, held, _ in self._sides)
 
     def cell_variances(self, i: Indices, j: Indices) -> tuple[Vector, Vector]:
         units, (r, c) = self.units, self.masses

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from polars_ca.arrays import Counts, Mask, stored_values
+from polars_ca.core.chance import FEWEST_UNITS
 from polars_ca.core.linearised import AmongLines, AmongUnits, Variation
 from polars_ca.errors import CAError
 from polars_ca.findings import Finding, warn
@@ -32,8 +33,8 @@ _PRESENCES = (
     "counts, which presences are not. `test()` holds."
 )
 _UNREPLICATED = (
-    "each row or each column is a single unit, so their differences cannot be told from the "
-    "units' own; pass counts of independent records as `count`, with no `id` or `weight`"
+    f"there are under {FEWEST_UNITS} units, or each row or each column is a single unit; sample "
+    "more, or pass counts of independent records as `count`, with no `id` or `weight`"
 )
 
 

@@ -107,7 +107,8 @@ def is_thin(rows: Vector, cols: Vector) -> bool:
     """Cochran's rule, from the totals: an expected count under 1, or a fifth of them under 5."""
     cols = np.sort(cols)
     n_small = np.searchsorted(cols, _SMALL_EXPECTED * rows.sum() / rows).sum()
-    return bool(rows.min() * cols[0] < rows.sum() or n_small > _SMALL_SHARE * len(rows) * len(cols))
+    is_under_one = float(rows.min()) * float(cols[0]) < rows.sum()
+    return bool(is_under_one or n_small > _SMALL_SHARE * len(rows) * len(cols))
 
 
 def thin_groups(table: Table) -> Mask:

@@ -73,6 +73,8 @@ def test_ones_on_repeated_lines_are_records_but_ticks_need_an_id():
         (fit_long(generated(), aggregate="mean"), "fit the counts"),
         (fit_long(100 * generated() / generated().sum(axis=0)), "`effective_n`"),
         (fit_long(generated(), id="row"), "single unit"),
+        (SALES.ca.fit("store", "product", id=pl.int_range(pl.len()) % 3), "under 5 units"),
+        (SALES.ca.mca(["store", "product"], id=pl.int_range(pl.len()) % 3), "under 5 units"),
         (long(generated()).ca.fit("row", "col", weight="n"), "as `count`"),
         (fit_long(generated(), collect_rows=False), "collect_rows=True"),
     ],

@@ -35,7 +35,7 @@ def tests_for(
         n = weights.sum() ** 2 / (np.bincount(units.unit, weights) ** 2).sum()
     variation = AmongUnits(table.counts, held)
     if not variation.is_replicated:
-        why = "each group is a single unit; fit several independent records of each"
+        why = "the groups hold too few units to compare; fit several independent records of each"
         return Untested(ordination, table.counts, why, seed)
     if effective_n is None:
         return OfUnits(ordination, table.counts, units.assumes, seed, variation)

@@ -30,7 +30,7 @@ def describe(ordination: Ordination, survey: Survey, tests: SurveyTests) -> pl.D
     # An axis with no adjusted inertia only sets a variable's levels against each other.
     n_filled = 2 if ordination.is_turned else int((survey.adjusted_values[:2] > 0).sum())
     said = [("association", opening), _map_share(ordination, survey, n_filled)]
-    said += axes(ordination, tests.axis_p, n_filled)
+    said += axes(ordination, tests.axis_p if tests.verdict.is_real else lambda _: np.nan, n_filled)
     said += _departures(ordination, tests)
     if survey.method in ("adjusted", "joint"):
         said += sentences.poorly_shown(ordination)

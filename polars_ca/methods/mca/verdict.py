@@ -85,6 +85,9 @@ class SurveyTests:
         chi2, assumes = n * float(inertia(pairs.observed)), self.units.assumes
         if self.effective_n is not None:
             assumes = f"taking the survey as worth {self.effective_n:,.10g} independent records"
+        if not self._are_records and self.units.n_units < chance.FEWEST_UNITS:
+            why = f"there are under {chance.FEWEST_UNITS} units; sample more, or leave out `id`"
+            return Verdict.none(why)
         if self.is_ample:
             test, p_value = (
                 "Pearson's χ², summed",
