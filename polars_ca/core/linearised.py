@@ -256,7 +256,9 @@ class AmongUnits(Variation):
 
     @property
     def is_replicated(self) -> bool:
-        n_units = self.units.copies @ (self.units.times(self.units.in_table[:, None] * 1.0)[:, 0] > 0)
+        n_units = self.units.copies @ (
+            self.units.times(self.units.in_table[:, None] * 1.0)[:, 0] > 0
+        )
         return bool(n_units >= FEWEST_UNITS) and all(held.max() > 1 for _, held, _ in self._sides)
 
     def cell_variances(self, i: Indices, j: Indices) -> tuple[Vector, Vector]:

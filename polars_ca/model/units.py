@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, best_layout, dense, submatrix
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, best_layout, submatrix
 from polars_ca.stored import stored_as
 from polars_ca.threads import slices
 
@@ -62,13 +62,13 @@ class Units:
 
     def times(self, of_cells: Matrix) -> Matrix:
         """(cells, k) to (units, k)."""
-        return np.concatenate([dense(block @ of_cells) for _, block in self.blocks()])
+        return np.concatenate([np.asarray(block @ of_cells) for _, block in self.blocks()])
 
     def summed(self, of_units: Matrix) -> Matrix:
         """(units, k) to (cells, k)."""
         total = np.zeros((len(self.rows), of_units.shape[1]))
         for part, block in self.blocks():
-            total += dense(block.T @ of_units[part])
+            total += np.asarray(block.T @ of_units[part])
         return total
 
     @cached_property
