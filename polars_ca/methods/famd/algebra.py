@@ -39,8 +39,13 @@ class Numbers:
         if not self.supplementary.any():
             return self
         at = slice(int((~self.supplementary).sum()))
-        arrays = self.supplementary, self.values, self.mean, self.deviation
-        return Numbers(self.names[at], *(array[at] for array in arrays))
+        return Numbers(
+            self.names[at],
+            self.supplementary[at],
+            self.values[at],
+            self.mean[at],
+            self.deviation[at],
+        )
 
     @cached_property
     def has_gaps(self) -> bool:

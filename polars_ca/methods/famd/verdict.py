@@ -61,7 +61,8 @@ class _Records:
 
     @property
     def cost(self) -> float:
-        return self.codes.shape[1] * self.n_variables + len(self._variable) ** 2 + _COST_OF_A_CALL
+        n_values = int(self.codes.shape[1]) * self.n_variables
+        return n_values + len(self._variable) ** 2 + _COST_OF_A_CALL
 
     @cached_property
     def _variable(self) -> Indices:

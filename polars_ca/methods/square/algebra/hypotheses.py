@@ -72,7 +72,8 @@ class Hypothesis:
                 # Given each pair's moves, their directions are tosses of a coin.
                 one_way = rng.binomial(pairs.astype(np.int64), 0.5, (size, *table.shape))
                 return self.chi2(one_way + (pairs - one_way).swapaxes(1, 2))
-            return self.chi2(rng.multinomial(n, shares, size).reshape(size, *table.shape) * 1.0)
+            drawn = rng.multinomial(n, shares, size).astype(np.float64)
+            return self.chi2(drawn.reshape(size, *table.shape))
 
         return draw
 
