@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Matrix, Vector
+from polars_ca.charts.channels import typed
 from polars_ca.charts.layout import resizing
 from polars_ca.charts.layout.text import FONT
 from polars_ca.charts.layout.viewport import Viewport
@@ -97,7 +98,7 @@ class Marks:
         chart.mark = {"style": f"ca-{role}", **mark}
         if "tooltip" not in channels:
             chart.mark["aria"] = False  # VegaFusion cannot parse an explicit true
-        return [chart.encode(**({"x": self._position(0), "y": self._position(1)} | channels))]
+        return [chart.encode(**typed({"x": self._position(0), "y": self._position(1)} | channels))]
 
     def rules(self, xs: pl.Series, ys: pl.Series) -> list[alt.Chart]:
         """Upright and level lines from edge to edge, whatever size the frame takes."""
