@@ -2,6 +2,9 @@
 
 import contextlib
 import gc
+import os
+import subprocess
+import sys
 import threading
 import warnings
 import weakref
@@ -12,11 +15,9 @@ from unittest.mock import patch
 import altair as alt
 import polars as pl
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import polars_ca
 from polars_ca import CAWarning
-from polars_ca.core.blas import one_blas_thread
 from polars_ca.findings import silenced, warn
 from tests.tables import assert_close, fit_long, generated, long, quietly
 from tests.ways import WAYS, gathered
@@ -25,17 +26,29 @@ CELLS = long(generated()).with_columns(wet=pl.col("row").rank("dense"))
 HOLED = CELLS.with_columns(pl.col("row").replace("r000", None))
 
 
-def test_blas_gets_its_threads_back_from_callers_that_overlap():
-    def threads():
-        return {lib["num_threads"] for lib in threadpool_info() if lib["user_api"] == "blas"}
+OVERLAPPING = """
+from concurrent.futures import ThreadPoolExecutor
+from threadpoolctl import threadpool_info
+from polars_ca.core.blas import one_blas_thread
 
-    with threadpool_limits(2, "blas"):
-        before, first, second = threads(), one_blas_thread(), one_blas_thread()
-        first.__enter__(), second.__enter__()
-        first.__exit__(None, None, None)
-        assert threads() <= {1}
-        second.__exit__(None, None, None)
-        assert threads() == before
+def threads():
+    return [lib["num_threads"] for lib in threadpool_info() if lib["user_api"] == "blas"]
+
+before, first, second = threads(), one_blas_thread(), one_blas_thread()
+with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+    one.submit(first.__enter__).result()
+    assert set(one.submit(threads).result()) <= {1}
+    other.submit(second.__enter__).result()
+    one.submit(first.__exit__, None, None, None).result()
+    other.submit(second.__exit__, None, None, None).result()
+    assert threads() == before, (threads(), before)
+"""
+
+
+def test_blas_gets_its_threads_back_from_threads_that_overlap():
+    """In a process of its own, since this one's BLAS may have started with one thread."""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", OVERLAPPING], env=environment, check=True)
 
 
 def test_silence_is_one_threads_own():

@@ -1,28 +1,26 @@
-"""BLAS held to one thread for a while. The limit is the whole process's, so callers share it."""
+"""BLAS held to one thread for a while. The limit may be the process's, so it has one owner."""
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
-_lock = threading.Lock()
-_limit = ExitStack()
-_holders = 0
+_owner = threading.RLock()
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The first caller in sets the limit, and the last one out restores what the first found."""
+    """The first thread in sets the limit and restores it; any that overlap with it touch nothing.
+
+    Those would take the limit for the user's own setting. Nor could the last one out restore it:
+    threadpoolctl heeds only the thread that set it.
+    """
     from threadpoolctl import threadpool_limits
 
-    global _holders
-    with _lock:
-        if _holders == 0:
-            _limit.enter_context(threadpool_limits(1, "blas"))
-        _holders += 1
-    try:
+    if not _owner.acquire(blocking=False):
         yield
+        return
+    try:
+        with threadpool_limits(1, "blas"):
+            yield
     finally:
-        with _lock:
-            _holders -= 1
-            if _holders == 0:
-                _limit.close()
+        _owner.release()
