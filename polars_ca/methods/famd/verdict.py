@@ -38,10 +38,11 @@ def verdict(
     observed = records.association
     mean, variance = records.chance_moments(n)
     p_value = matched_p(observed, mean, variance)
-    can_shuffle = units.are_records and n * records.n_variables <= _SHUFFLED_VALUES
+    is_plain = units.are_records and not records.numbers.has_gaps
+    can_shuffle = is_plain and n * records.n_variables <= _SHUFFLED_VALUES
     if effective_n is None and can_shuffle and bounded_p(observed, mean, variance) > PLAIN:
         p_value = sequential_p(observed, records.shuffles(rng), records.cost)
-    if effective_n is None and (records.numbers.has_gaps or not units.are_records):
+    if effective_n is None and not is_plain:
         # Flips allow for clusters, weights and shared gaps, but not for rare levels or far values.
         p_value = max(p_value, records.flipped_p(units, rng))
     chi2 = n * observed
@@ -111,7 +112,19 @@ class _Records:
         free = np.append(np.ones(len(kurtosis)), self.sizes - 1)
         df, tails = ((each.sum() ** 2 - each @ each) / 2 for each in (free, excess))
         n = max(n, 2)
-        return df / (n - 1), (2 * df + max(tails, 0) / n) / (n - 1) ** 2
+        overlap = self._overlaps()
+        mean, variance = df + (overlap - 1).sum(), 2 * (df + (overlap**2 - 1).sum())
+        return mean / (n - 1), (variance + max(tails, 0) / n) / (n - 1) ** 2
+
+    def _overlaps(self) -> Vector:
+        """For pairs of numbers: how much more often than by chance they are known together."""
+        if not self.numbers.has_gaps:
+            return np.empty(0)
+        known = (~np.isnan(self.numbers.values)).astype(float)
+        weights = np.ones(known.shape[1]) if self.weights is None else self.weights
+        both = known * weights @ known.T / weights.sum()
+        ratio = both / np.outer(both.diagonal(), both.diagonal())
+        return np.asarray(ratio[np.triu_indices(len(ratio), 1)])
 
     def shuffles(self, rng: np.random.Generator) -> Callable[[int], Vector]:
         """Draws with each variable in an order of its own. They start from sorted values."""
