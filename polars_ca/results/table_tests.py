@@ -20,6 +20,8 @@ from polars_ca.results.verdict import Verdict, p_phrase, pearson
 
 _SPARSE_VARIANCE, _SPARSE_RECORDS_PER_CELL = 1.25, 1
 """Past either, χ²'s usual distribution is no longer rough but wrong."""
+_STRONG = 0.5
+"""Past such a first axis, cells vary too unlike their expected counts for Malinvaud's χ²."""
 _PLAIN_RESIDUAL = 2
 
 
@@ -164,7 +166,12 @@ class OfCounts(TableTests):
         from scipy.special import chdtrc
 
         chi2 = self.n * self.inertia_from(k)
-        return chi2, self._as_units.dimension(k)[1] if self.is_sparse else chdtrc(self.df(k), chi2)
+        if self.is_sparse:
+            return chi2, self._as_units.dimension(k)[1]
+        p_value = chdtrc(self.df(k), chi2)
+        if k and self.ordination.singular_values[0, 0] >= _STRONG:
+            p_value = np.fmax(p_value, self._as_units.dimension(k)[1])
+        return chi2, p_value
 
     def axis_p(self, k: int) -> float:
         """Rare cells can make the first axis, even where the rest of the table holds a pattern."""
