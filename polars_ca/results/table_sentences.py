@@ -21,7 +21,9 @@ INDEPENDENT = "association", "Every row has the same profile, so there is nothin
 _TURNED = " A turned axis has no test of its own, so it could be noise."
 
 
-def table_body(tests: TableTests, table: Table, arch_remedy: str = "") -> Iterator[Sentence]:
+def table_body(
+    tests: TableTests, table: Table, arch_remedy: str = "", outlier_remedy: str | None = None
+) -> Iterator[Sentence]:
     ordination = tests.ordination
     yield sentences.map_share(
         ordination.axis_inertia[0, : ordination.n_dims] / ordination.total_inertia[0]
@@ -47,7 +49,8 @@ def table_body(tests: TableTests, table: Table, arch_remedy: str = "") -> Iterat
             f"Only the {_SEARCHED_POINTS:,} heaviest rows and columns were searched for these.",
         )
     yield from sentences.poorly_shown(ordination)
-    yield from ((found.kind, found.message) for found in suspects(ordination, table) if found.warns)
+    suspect = suspects(ordination, table, *([outlier_remedy] if outlier_remedy else []))
+    yield from ((found.kind, found.message) for found in suspect if found.warns)
     yield from sentences.arch(ordination, arch_remedy)
 
 

@@ -10,6 +10,7 @@ import polars as pl
 from polars_ca.findings import Finding
 from polars_ca.model.table import Table
 from polars_ca.results import sentences
+from polars_ca.results.diagnostics import REMEDIES
 from polars_ca.results.summary import table_summary
 from polars_ca.results.table_sentences import INDEPENDENT, table_body
 from polars_ca.results.table_tests import TableTests
@@ -32,6 +33,8 @@ def describe(tests: TableTests, table: Table, findings: Sequence[Finding]) -> pl
         noise="The rows differ no more than chance would make them",
         untested=size,
     )
-    body = [] if verdict.is_noise else table_body(tests, table, _ARCH_REMEDY)
+    advised = [f.message for f in findings if f.kind == "outlier"]
+    remedy = next((r for r in REMEDIES.values() if any(r in text for text in advised)), None)
+    body = [] if verdict.is_noise else table_body(tests, table, _ARCH_REMEDY, remedy)
     square = [(f.kind, f.message) for f in findings if f.kind == "square" and not verdict.is_noise]
     return sentences.as_frame([("association", opening), *body, *square])
