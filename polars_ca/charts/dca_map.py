@@ -11,6 +11,9 @@ from polars_ca.charts.options import MapOptions, check_options
 from polars_ca.charts.points import read_plane
 from polars_ca.charts.scene import Scene
 
+AXIS_TITLE = "DCA axis {} (SD units)"
+READING = "A species lies at its optimum; sites 4 SD apart have hardly a species in common."
+
 
 def dca_map(frame: pl.DataFrame, **options: Unpack[MapOptions]) -> Map:
     """Draw a DCA's sites and species on axes of species turnover.
@@ -23,13 +26,13 @@ def dca_map(frame: pl.DataFrame, **options: Unpack[MapOptions]) -> Map:
     """
     check_options(options, MapOptions)
     plane = read_plane(frame, None, options, by=())
-    titles = {"": [f"DCA axis {dim} (SD units)" for dim in plane.dims]}
+    titles = {"": [AXIS_TITLE.format(dim) for dim in plane.dims]}
     # A DCA has no contributions, and its origin is only the end of the gradient.
     points = plane.points.with_columns(weight=pl.col("mass").fill_null(0.0))
     scene = Scene(
         replace(plane, points=points, axis_titles=titles),
         map_title(points),
-        "A species lies at its optimum; sites 4 SD apart have hardly a species in common.",
+        READING,
         origin=False,
         ranking="are most abundant",
     )

@@ -64,7 +64,7 @@ def read_plane(
         raise CAError("There is nothing to draw: no point has coordinates on these dimensions.")
     points = named(with_series(points)).with_columns(arrow=False, pinned=False, muted=False)
     titles = {
-        panel: [_axis_title(dim, spectrum.get((panel, dim))) for dim in dims]
+        panel: [axis_title(dim, spectrum.get((panel, dim))) for dim in dims]
         for panel in points["panel"].unique(maintain_order=True)
     }
     return Plane(points, dims, groups, titles)
@@ -204,5 +204,5 @@ def asked_for(source: pl.DataFrame, points: pl.DataFrame, names: dict[str, str])
     return asked
 
 
-def _axis_title(dim: int, share: float | None) -> str:
+def axis_title(dim: int, share: float | None) -> str:
     return f"Dimension {dim}" if share is None else f"Dimension {dim} ({share:.1%} of inertia)"

@@ -34,6 +34,14 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Explorer:
+    """A chart that runs in the page. Only a page that has one holds scripts."""
+
+    kind: ClassVar[str] = "explorer"
+    draw: Callable[..., Map]
+
+
+@dataclass(frozen=True)
 class TextColumn:
     heading: str
     cells: Sequence[str]
@@ -50,7 +58,7 @@ class TextTable:
     columns: Sequence[TextColumn]
 
 
-Block: TypeAlias = Note | Sentences | Figure | TextTable
+Block: TypeAlias = Note | Sentences | Figure | Explorer | TextTable
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from polars_ca.report.blocks import Figure
 _HALF_WIDTH = 300
 _PHONE_WIDTH = 300
 _PANELS_ACROSS = 2
-_VEGA_LITE = alt.SCHEMA_VERSION.removeprefix("v").rpartition(".")[0]
+VEGA_LITE = alt.SCHEMA_VERSION.removeprefix("v").rpartition(".")[0]
 
 
 @dataclass(frozen=True)
@@ -43,17 +43,21 @@ def drawing(figure: Figure, name: str) -> Drawing:
     return Drawing(title, {"wide": _picture(chart, name), "narrow": narrow})
 
 
-def _picture(chart: Map, name: str, across: int = _PANELS_ACROSS) -> Picture:
+def plain_spec(chart: Map) -> dict[str, Any]:
     # Written as a part of something, a chart ignores the notebook's theme and data transformer,
     # which would put pale text on the white page or send the data to files.
     datasets: dict[str, Any] = {}
     context = {"top_level": False, "pre_transform": False, "datasets": datasets, CONFIG: {}}
-    spec = chart.to_dict(validate=False, context=context) | {"datasets": datasets}
+    return chart.to_dict(validate=False, context=context) | {"datasets": datasets}
+
+
+def _picture(chart: Map, name: str, across: int = _PANELS_ACROSS) -> Picture:
+    spec = plain_spec(chart)
     # As the page's own text, the heading wraps to the screen.
     heading = spec.pop("title")
     if "concat" in spec:
         spec["columns"] = across
-    svg = vl_convert.vegalite_to_svg(spec, vl_version=_VEGA_LITE, allowed_base_urls=[])
+    svg = vl_convert.vegalite_to_svg(spec, vl_version=VEGA_LITE, allowed_base_urls=[])
     width, height = map(float, re.findall(r' (?:width|height)="([\d.]+)"', svg[: svg.index(">")]))
     return Picture(_with_own_ids(svg, name), width, height, " ".join(heading["subtitle"]))
 

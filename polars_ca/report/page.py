@@ -1,4 +1,4 @@
-"""A report as HTML. The template escapes every string but the charts and its own stylesheet."""
+"""A report as HTML. The template escapes every string but the charts and its own code."""
 
 import re
 from itertools import groupby
@@ -6,8 +6,9 @@ from itertools import groupby
 import jinja2
 from markupsafe import Markup, escape
 
-from polars_ca.report.blocks import Outline, TextTable
+from polars_ca.report.blocks import Explorer, Outline, TextTable
 from polars_ca.report.drawing import drawing
+from polars_ca.report.scripts import live
 
 _MOST_FINDINGS = 40
 _CODE = re.compile(r"(?<= )`([a-z_]+(?:\(\)|=[\w&#;]+)?)`")
@@ -22,10 +23,12 @@ def markup(report: Outline, title: str | None) -> str:
         lstrip_blocks=True,
     )
     templates.filters["with_code"] = _with_code
+    explorers = [b for part in report.sections for b in part.blocks if isinstance(b, Explorer)]
     return templates.get_template("page.html").render(
         report=report,
         title=title or report.title,
         drawing=drawing,
+        live=live(explorers[0]) if explorers else None,
         shared_headings=_shared_headings,
         most_findings=_MOST_FINDINGS,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import polars as pl
 
@@ -10,7 +11,7 @@ from polars_ca import charts
 from polars_ca.fits.base import Fit, ScaledFit
 from polars_ca.fits.outline import tables
 from polars_ca.options import Side
-from polars_ca.report.blocks import Block, Figure, Note, Outline, Section, Sentences
+from polars_ca.report.blocks import Block, Explorer, Figure, Note, Outline, Section, Sentences
 
 MOST_CELLS = 1_000_000
 """Zeros too. Beyond this, listing the cells would take more memory than the fit did."""
@@ -36,6 +37,12 @@ def with_reading(outline: Outline, described: pl.DataFrame) -> Outline:
     reading, *rest = outline.sections
     blocks = [*sentences(described).blocks, *reading.blocks[1:]]
     return replace(outline, sections=[replace(reading, blocks=blocks), *rest])
+
+
+def with_explorer(outline: Outline, fit: Any) -> Outline:
+    reading, *rest = outline.sections
+    block = Explorer(fit.plot.explore) if fit.n_dims else NO_DIMENSIONS
+    return replace(outline, sections=[reading, Section("Explore", [block]), *rest])
 
 
 def maps(fit: Fit, *blocks: Block) -> Section:

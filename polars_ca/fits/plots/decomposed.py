@@ -6,15 +6,20 @@ from typing import TypeAlias, TypeVar, Unpack
 import polars as pl
 
 from polars_ca import charts
+from polars_ca.charts.explorer import Wording
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.options import ChartOptions, MapOptions
 from polars_ca.errors import CAError
 from polars_ca.fits.base import ScaledFit
 from polars_ca.fits.plots.accessor import Plots
+from polars_ca.fits.plots.comparisons import Compared
+from polars_ca.fits.plots.embedding import Explored, axis_titles
 from polars_ca.fits.plots.groups import by_group
 from polars_ca.fits.unconstrained import UnconstrainedFit
-from polars_ca.options import Side, Sides
+from polars_ca.options import Scaling, Side, Sides
 from polars_ca.results.bootstrap import Bootstrap
+
+TWO_SIDES = "The distance from a row to a column has no meaning."
 
 Ellipses: TypeAlias = bool | Bootstrap | pl.DataFrame | None
 Clusters: TypeAlias = bool | int | pl.DataFrame | None
@@ -66,6 +71,13 @@ class DimensionPlots(Plots[Scaled]):
         ['How well each point is shown']
         """
         return charts.cos2(self._fit.cos2(), dims=dims, side=side, top=top, **options)
+
+    def _exploring(
+        self, compared: Compared | Wording, reading: str, scaling: Scaling = "principal"
+    ) -> Explored:
+        fit = self._fit
+        axes = axis_titles(fit.eigenvalues())
+        return Explored(fit.coordinates(scaling), fit.cos2(), compared, axes, reading)
 
     def _rank(self) -> int | None:
         """How many dimensions there are, where `eigenvalues()` may not list them all."""

@@ -6,12 +6,22 @@ import polars as pl
 
 from polars_ca import charts
 from polars_ca.charts.bars import lists_every_dimension
+from polars_ca.charts.explorer import Wording
 from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions, Residual
-from polars_ca.fits.plots.decomposed import ClusterPlots, Clusters, Ellipses, ellipse_frame
+from polars_ca.fits.plots.comparisons import of_table
+from polars_ca.fits.plots.decomposed import (
+    TWO_SIDES,
+    ClusterPlots,
+    Clusters,
+    Ellipses,
+    ellipse_frame,
+)
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.groups import by_group
 from polars_ca.fits.plots.joining import Joined, frames_of, with_user_columns
 from polars_ca.fits.plots.passive import with_passive_rescaled
 from polars_ca.methods.ca.fit import CA
+from polars_ca.model.table import Table
 from polars_ca.options import Scaling, Side
 
 _CELLS_WORTH_MAKING = 1_000_000
@@ -168,6 +178,15 @@ class CAPlots(ClusterPlots[CA]):
         """
         order = self._fit.coordinates()
         return charts.profiles(self._fit.cells(), side, coordinates=order, top=top, **options)
+
+    def _explored(self) -> Explored:
+        fit = self._fit
+        if not isinstance(fit._table, Table):
+            why = "There is no table to show: `collect_rows=False` left it in the data's engine."
+            return self._exploring(Wording(prompt=why, nothing=why, basis=""), "")
+        compared = of_table(fit._table, observed=fit._as_observed())
+        scaling: Scaling = "scaled_row_principal" if fit._recipe.grid else "principal"
+        return self._exploring(compared, TWO_SIDES, scaling)
 
     def _points(self, scaling: Scaling, join: Joined, options: MapOptions) -> pl.DataFrame:
         return with_user_columns(self._fit.tidy(scaling), self._fit, join, options, self._fit.by)

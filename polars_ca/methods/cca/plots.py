@@ -3,14 +3,19 @@
 from typing import Unpack
 
 from polars_ca import charts
+from polars_ca.charts.explorer import Wording
 from polars_ca.charts.options import MapOptions
+from polars_ca.fits.plots.comparisons import of_table
 from polars_ca.fits.plots.decomposed import (
+    TWO_SIDES,
     DimensionPlots,
 )
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.joining import Joined, with_user_columns
 from polars_ca.fits.plots.passive import with_passive_rescaled
 from polars_ca.methods.cca.fit import CCA
 from polars_ca.methods.cca.ordination import Scores
+from polars_ca.methods.cca.residual_fit import ResidualCA
 from polars_ca.options import Scaling
 
 
@@ -46,3 +51,23 @@ class CCAPlots(DimensionPlots[CCA]):
         )
 
     map = triplot
+
+    def _explored(self) -> Explored:
+        reading = "The map shows what the constraints explain, and the panel the whole table."
+        return self._exploring(of_table(self._fit._table), reading, "column_principal")
+
+
+class ResidualPlots(DimensionPlots[ResidualCA]):
+    """The charts of what the constraints leave."""
+
+    def _explored(self) -> Explored:
+        table, regression = self._fit._table, self._fit._regression
+        if table is None or regression is None:
+            why = "This fit was stored without its table. Call residual() on the CCA again."
+            return self._exploring(Wording(prompt=why, nothing=why, basis=""), TWO_SIDES)
+        wording = Wording(
+            basis="Its cells, against what the totals, conditions and constraints predict.",
+            formula="(observed − expected) / √(expected from the totals alone)",
+        )
+        explained = regression.design.basis, regression.effects
+        return self._exploring(of_table(table, explained=explained, wording=wording), TWO_SIDES)

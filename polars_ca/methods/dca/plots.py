@@ -3,8 +3,11 @@
 from typing import Unpack
 
 from polars_ca import charts
+from polars_ca.charts.dca_map import AXIS_TITLE, READING
 from polars_ca.charts.options import MapOptions
 from polars_ca.fits.plots.accessor import Plots
+from polars_ca.fits.plots.comparisons import of_table
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.joining import Joined, with_user_columns
 from polars_ca.methods.dca.fit import DCA
 
@@ -23,3 +26,8 @@ class DCAPlots(Plots[DCA]):
         """
         points = with_user_columns(self._fit.coordinates(), self._fit, join, options)
         return charts.dca_map(points, **options)
+
+    def _explored(self) -> Explored:
+        fit = self._fit
+        axes = {dim: AXIS_TITLE.format(dim) for dim in range(1, fit.n_dims + 1)}
+        return Explored(fit.coordinates(), None, of_table(fit._table), axes, READING)

@@ -8,9 +8,12 @@ from polars_ca import charts
 from polars_ca.charts.options import MapOptions
 from polars_ca.charts.overlays import left_to_points
 from polars_ca.errors import CAError
+from polars_ca.fits.plots.comparisons import of_table
 from polars_ca.fits.plots.decomposed import (
+    TWO_SIDES,
     DimensionPlots,
 )
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.joining import Joined, frames_of, with_record_columns, with_user_columns
 from polars_ca.methods.discriminant.fit import DiscriminantCA
 
@@ -44,3 +47,6 @@ class DiscriminantPlots(DimensionPlots[DiscriminantCA]):
             eigenvalues=self._fit.eigenvalues(),
             **options,
         )
+
+    def _explored(self) -> Explored:
+        return self._exploring(of_table(self._fit._collected_table()), TWO_SIDES)

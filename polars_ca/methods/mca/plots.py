@@ -6,11 +6,13 @@ from polars_ca import charts
 from polars_ca.charts.level_paths import Ordered
 from polars_ca.charts.options import MapOptions, PlaneOptions, RecordsAs
 from polars_ca.charts.overlays import left_to_points
+from polars_ca.fits.plots.comparisons import CATEGORIES, Compared, in_burt_table
 from polars_ca.fits.plots.decomposed import (
     Clusters,
     Ellipses,
     ellipse_frame,
 )
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.joining import (
     Joined,
     with_user_columns,
@@ -87,3 +89,8 @@ class MCAPlots(RecordPlots[MCA]):
         ['Variables and dimensions']
         """
         return charts.variables(self._fit.variables(), **options)
+
+    def _explored(self) -> Explored:
+        shown = self._fit._with_points_of("column").columns.shown.points
+        compared = Compared({"column": in_burt_table(self._fit._answers, shown)}, CATEGORIES)
+        return self._exploring(compared, "Categories that lie together tend to share records.")
