@@ -81,6 +81,7 @@ def _add_output(parser: argparse.ArgumentParser, command: Command) -> None:
     add("--format", choices=("csv", "xlsx", "parquet"), help="of --out (default: csv)")
     add("--report", metavar="OUT.html", help="write one page that works offline")
     add("--title", metavar="TEXT", help="of that page")
+    add("--interactive", action="store_true", help="add a map to click, search and zoom to it")
     add("--save", metavar="FILE", help="store the fit, for polars_ca.load")
     for flag in command.frame_flags:
         add(flag.flag, **flag.settings)

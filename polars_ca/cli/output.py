@@ -27,6 +27,8 @@ def check_outputs(args: Namespace) -> None:
     """Refuse, before the analysis, what could not be written after it."""
     if args.out is None and (args.frames or args.format):
         raise CAError("--frames and --format describe what --out writes.", "add --out DIR.")
+    if args.interactive and args.report is None:
+        raise CAError("--interactive describes what --report writes.", "add --report OUT.html.")
     folder = None if args.out is None else _path(args.out)
     if folder and not (folder.is_dir() or (folder.parent.is_dir() and not folder.exists())):
         raise CAError(f"Cannot write into {args.out}.", "give a folder, or a new name inside one.")
@@ -64,7 +66,8 @@ def write_outputs(fit: Fit, args: Namespace) -> None:
             _write_frames(fit, args, drafts)
         if args.report is not None:
             draft = drafts.enter_context(replacing(args.report))
-            fit.report(draft, title=args.title, **options_for(fit, "report", args))
+            options = options_for(fit, "report", args)
+            fit.report(draft, title=args.title, interactive=args.interactive, **options)
         if args.save is not None:
             fit.save(drafts.enter_context(replacing(args.save)))
     if printed:

@@ -166,17 +166,28 @@ class Fit(ABC):
         archive.write(path, self)
 
     def report(
-        self, path: Target, *, title: str | None = None, effective_n: float | None = None
+        self,
+        path: Target,
+        *,
+        title: str | None = None,
+        effective_n: float | None = None,
+        interactive: bool = False,
     ) -> None:
         """Write the reading, charts, tables and diagnostics as one HTML file that works offline.
 
-        `effective_n` goes to the reading, as in `test()`.
+        `effective_n` goes to the reading, as in `test()`. `interactive` adds `plot.explore()`,
+        with the scripts that it needs inside the file.
 
         >>> fit.report("readership.html", title="Who reads how thoroughly")
         """
+        from polars_ca.fits.outline.sections import with_explorer
         from polars_ca.report import write_report
 
-        write_report(lambda: self._outline_at(effective_n), path, title)
+        def outline() -> Outline:
+            plain = self._outline_at(effective_n)
+            return with_explorer(plain, self) if interactive else plain
+
+        write_report(outline, path, title)
 
     def _outline_at(self, effective_n: float | None) -> Outline:
         from polars_ca.fits.outline.sections import with_reading

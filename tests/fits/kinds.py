@@ -32,7 +32,7 @@ SCALED = f"{EVERY} contributions cos2"
 CLUSTERED = f"{SCALED} merges cluster"
 CROSSED = "table cells distances"
 SIMPLE = f"{CLUSTERED} {CROSSED} dimension_test permutation_test"
-DIMENSION_CHARTS = "scree contributions cos2"
+DIMENSION_CHARTS = "explore scree contributions cos2"
 SIMPLE_CHARTS = f"{DIMENSION_CHARTS} map biplot angle projection moon residuals profiles dendrogram"
 
 GRID = "Q5_(?P<row>.+)_(?P<col>.+)"
@@ -138,7 +138,7 @@ KINDS = {
         lambda data: data.ca.dca(*LONG),
         f"dca {LONG_FLAGS}",
         f"{EVERY} table",
-        "map",
+        "explore map",
         has_scalings=False,
     ),
 }

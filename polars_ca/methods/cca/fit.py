@@ -193,7 +193,8 @@ class CCA(ScaledFit):
         """
         check_n_dims(n_dims)
         analysis = analyse_residuals(self._table.counts, self._regression, n_dims)
-        return ResidualCA(self._findings, labelled(analysis, self._table))
+        ordination = labelled(analysis, self._table)
+        return ResidualCA(self._findings, ordination, self._table, self._regression)
 
     @typed_by_input
     def transform(

@@ -9,17 +9,20 @@ import polars as pl
 
 from polars_ca.errors import counted
 from polars_ca.fits.base import ScaledFit
+from polars_ca.methods.cca.algebra.design import Design
+from polars_ca.methods.cca.algebra.regression import Regression
 from polars_ca.methods.cca.sentences import describe_residual
+from polars_ca.model.table import Table
 from polars_ca.results.frames import frame
 from polars_ca.results.summary import sizes
 from polars_ca.stored import stored_as
 
 if TYPE_CHECKING:
-    from polars_ca.fits.plots.decomposed import DimensionPlots
+    from polars_ca.methods.cca.plots import ResidualPlots
     from polars_ca.report.blocks import Outline
 
 
-@stored_as("ResidualCA", "findings ordination")
+@stored_as("ResidualCA", "findings ordination table regression")
 @dataclass(frozen=True, eq=False, repr=False)
 class ResidualCA(ScaledFit):
     """What `CCA.residual` returns. Shares and cos² are taken against the residual inertia.
@@ -28,12 +31,18 @@ class ResidualCA(ScaledFit):
     1.0
     """
 
-    @property
-    def plot(self) -> DimensionPlots[ResidualCA]:
-        """Altair charts of the dimensions. For a map, use `polars_ca.charts.map(fit.tidy())`."""
-        from polars_ca.fits.plots.decomposed import DimensionPlots
+    _table: Table | None = None
+    _regression: Regression | None = None
+    """For the explorer. Older files have neither."""
 
-        return DimensionPlots(self)
+    _stored_records = (*ScaledFit._stored_records, Table, Regression, Design)
+
+    @property
+    def plot(self) -> ResidualPlots:
+        """Altair charts of the dimensions. For a map, use `polars_ca.charts.map(fit.tidy())`."""
+        from polars_ca.methods.cca.plots import ResidualPlots
+
+        return ResidualPlots(self)
 
     def summary(self) -> pl.DataFrame:
         """One row for the analysis. Its `total_inertia` is the CCA's `residual_inertia`.

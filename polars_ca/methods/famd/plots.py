@@ -10,8 +10,10 @@ from polars_ca.charts.options import ChartOptions, MapOptions, PlaneOptions, Rec
 from polars_ca.charts.overlays import left_to_points
 from polars_ca.errors import CAError
 from polars_ca.fits.plots.decomposed import Clusters
+from polars_ca.fits.plots.embedding import Explored, axis_titles
 from polars_ca.fits.plots.joining import Joined, with_user_columns
 from polars_ca.fits.plots.records import RecordPlots
+from polars_ca.methods.famd import comparisons
 from polars_ca.methods.famd.fit import FAMD
 from polars_ca.options import Sides, check_option
 
@@ -103,3 +105,18 @@ class FAMDPlots(RecordPlots[FAMD]):
         if fit._members is None:
             return numbers
         return numbers.join(fit._members, on="variable", how="left", maintain_order="left")
+
+    def _explored(self) -> Explored:
+        fit = self._fit
+        axes = axis_titles(fit.eigenvalues())
+        if len(shown := fit._ordination.columns.shown.points):
+            compared = comparisons.of_categories(fit._answers, fit._numbers, shown)
+            cos2, reading = fit.cos2().drop_nulls("label"), "A category is the mean of its records."
+            return Explored(fit.coordinates(), cos2, compared, axes, reading)
+        return Explored(
+            fit.coordinates(side="row"),
+            fit.cos2(side="row"),
+            comparisons.of_records(fit._numbers),
+            axes,
+            "Records that lie together have similar numbers.",
+        )

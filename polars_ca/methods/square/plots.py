@@ -2,14 +2,19 @@
 
 from typing import Unpack
 
+import altair as alt
 import numpy as np
 
 from polars_ca import charts
+from polars_ca.charts.explorer import ExplorerOptions, Wording
 from polars_ca.charts.options import MapOptions
 from polars_ca.errors import CAError
+from polars_ca.fits.plots.comparisons import of_pairs
 from polars_ca.fits.plots.decomposed import ClusterPlots, Clusters, DimensionPlots
+from polars_ca.fits.plots.embedding import Explored
 from polars_ca.fits.plots.joining import Joined, frames_of, with_user_columns
 from polars_ca.methods.square import frames
+from polars_ca.methods.square.algebra.hypotheses import by_size
 from polars_ca.methods.square.fit import FlowCA, SquareCA, SymmetricCA
 
 
@@ -30,6 +35,16 @@ class SymmetricPlots(ClusterPlots[SymmetricCA]):
             options.setdefault("color", "cluster")
         points = with_user_columns(fit.tidy(), fit, join, options)
         return charts.symmetric_map(points, eigenvalues=fit.eigenvalues(), **options)
+
+    def _explored(self) -> Explored:
+        moves = self._fit._moves
+        counts, fitted = moves.counts, by_size(moves.counts)
+        wording = Wording(
+            title="Who trades with whom",
+            basis="Moves to and from each label, against what their outflows and inflows predict.",
+        )
+        compared = of_pairs(moves.table.rows.labels, counts + counts.T, fitted + fitted.T, wording)
+        return self._exploring(compared, "Labels that lie together have similar partners.")
 
 
 class FlowPlots(DimensionPlots[FlowCA]):
@@ -56,6 +71,19 @@ class FlowPlots(DimensionPlots[FlowCA]):
             **options,
         )
 
+    def _explored(self) -> Explored:
+        moves = self._fit._moves
+        wording = Wording(
+            title="Who gains from whom",
+            more="Gains from",
+            less="Loses to",
+            basis="Its inflow from each label, against half of all the moves between the two.",
+        )
+        inflow = moves.counts.T
+        compared = of_pairs(moves.table.rows.labels, inflow, (inflow + inflow.T) / 2, wording)
+        reading = "Read dimensions in pairs, 1 with 2 and 3 with 4: flow turns about the origin."
+        return self._exploring(compared, reading)
+
 
 class SquarePlots(DimensionPlots[SquareCA]):
     """The charts of a square table. Each map numbers the dimensions within its own part."""
@@ -79,3 +107,14 @@ class SquarePlots(DimensionPlots[SquareCA]):
         ['Who gains from whom']
         """
         return self._fit.flow().plot.map(top=top, join=join, **options)
+
+    def explore(self, **options: Unpack[ExplorerOptions]) -> alt.ConcatChart:
+        """Explore who trades with whom. For who gains from whom, use `fit.flow().plot.explore()`.
+
+        >>> switching.ca.fit_square("was", "now", "n").plot.explore().title.text
+        ['Who trades with whom']
+        """
+        return self._fit.symmetric().plot.explore(**options)
+
+    def _explored(self) -> Explored:
+        return self._fit.symmetric().plot._explored()
