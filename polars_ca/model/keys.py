@@ -8,6 +8,7 @@ text it is only itself. Null and NaN are the one missing key.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
@@ -20,6 +21,8 @@ from polars_ca.model.key_values import KINDS, Kind, in_dtype, kind_of, value_as
 from polars_ca.model.labels import KEY_SEPARATOR, MISSING, as_text, key_of, labels_of
 
 Keys = TypeVar("Keys", pl.DataFrame, pl.Series)
+
+_FEW_KEYS = 500
 
 
 def positions(keys: Keys, among: Keys) -> Indices:
@@ -208,11 +211,25 @@ def _readings(key: pl.Series, other: pl.Series) -> Iterator[tuple[pl.Series, pl.
 
 
 def _first_equal(keys: Sequence[pl.Series], among: Sequence[pl.Series]) -> Indices:
+    if len(keys) == 1 and are_few_and_plain(keys[0], among[0]):
+        return places_by_dict(keys[0], among[0], -1)
     ours, theirs = (pl.DataFrame({str(i): c for i, c in enumerate(s)}) for s in (keys, among))
     known = theirs.with_row_index("at")
     options = {"on": ours.columns, "how": "left", "nulls_equal": True, "maintain_order": "left"}
     found = ours.join(known.unique(ours.columns, keep="first"), **options)  # type: ignore[arg-type]
     return found["at"].cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
+
+
+def are_few_and_plain(*keys: pl.Series) -> bool:
+    """Whether Python matches them just as Polars would, and before a query could start."""
+    dtype = keys[0].dtype
+    return sum(map(len, keys)) <= _FEW_KEYS and (dtype == pl.String or dtype.is_integer())
+
+
+def places_by_dict(keys: pl.Series, among: pl.Series, absent: int) -> Indices:
+    """Where each key first lies `among` others of its dtype."""
+    place = dict(zip(reversed(among.to_list()), reversed(range(len(among))), strict=True))
+    return np.array(list(map(place.get, keys.to_list(), repeat(absent))), np.int64)
 
 
 def _without_nan(key: pl.Series) -> pl.Series:

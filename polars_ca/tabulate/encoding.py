@@ -8,7 +8,6 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Indices
-from polars_ca.model.labels import detached
 from polars_ca.tabulate.lookup import Lookup, new_lookup
 
 _FEW = 200
@@ -29,7 +28,6 @@ class Encoder:
             self._lookup, self.values = new_lookup(keys), keys.clear().alias("key")
         codes, new = self._lookup(keys)
         if len(new):
-            new = detached(new)
             self.values = pl.concat([self.values, new]) if len(self) else new.alias("key")
         return codes
 

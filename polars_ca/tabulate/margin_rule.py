@@ -85,6 +85,11 @@ def judge(name: str, own: Vector, others: Others) -> Verdict | None:
     return "suspected_margin" if re.search(SURELY_A_TOTAL, name) else None
 
 
+def may_total(own: Vector, largest: Vector) -> bool:
+    """A sum, a NET or a base is no smaller than any cell that it stands for, rounding apart."""
+    return bool((own * (1 + 2 * _MOST_ROUNDING) >= largest).all())
+
+
 def is_named_like_total(key: pl.Series, pattern: str = LIKE_A_TOTAL) -> Mask:
     if kind_of(key.dtype) != "text":
         return np.zeros(len(key), bool)

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, Indices, Mask, column_sums, dense
+from polars_ca.arrays import Counts, Indices, Mask, Vector, column_sums, dense
 from polars_ca.findings import Finding
 from polars_ca.model.key_values import kind_of
 from polars_ca.model.recipe import Recipe
@@ -25,6 +25,7 @@ from polars_ca.tabulate.margin_rule import (
     Verdict,
     is_named_like_total,
     judge,
+    may_total,
 )
 
 Verdicts: TypeAlias = dict[Verdict, Mask]
@@ -46,6 +47,8 @@ class Totalling:
     over: list[int]
     candidates: Mask
     """The points that are named as such a total would be."""
+    named: Mask
+    """The points with a name like a total's in any of those keys."""
     names: pl.Series
     """Each candidate's name, in the first of those keys that is like a total."""
 
@@ -103,19 +106,22 @@ def totallings(keys: pl.DataFrame) -> Iterator[Totalling]:
     named = np.column_stack([is_named_like_total(key) for key in keys])
     if not named.any():
         return
+    if keys.width == 1:
+        yield Totalling([0], named[:, 0], named[:, 0], keys.to_series())
+        return
     open_ended = named | np.column_stack([_is_blank(key) for key in keys])
     alone = {(int(k),) for k in np.flatnonzero(named.any(axis=0))}
     patterns = np.unique(open_ended[named.any(axis=1)], axis=0)
     together = {tuple(np.flatnonzero(pattern).tolist()) for pattern in patterns}
     for over in map(list, sorted(alone | together)):
-        candidates = open_ended[:, over].all(axis=1) & named[:, over].any(axis=1)
-        texts = {
-            str(k): keys[:, k].cast(pl.String).set(pl.Series(~named[:, k]), None)
-            for k in over
-            if named[:, k].any()
-        }
+        is_named = np.asarray(named[:, over].any(axis=1))
+        texts = {str(k): _only(keys[:, k], named[:, k]) for k in over if named[:, k].any()}
         names = pl.DataFrame(texts).select(pl.coalesce(*texts))
-        yield Totalling(over, np.asarray(candidates), names[:, 0])
+        yield Totalling(over, open_ended[:, over].all(axis=1) & is_named, is_named, names[:, 0])
+
+
+def _only(key: pl.Series, which: Mask) -> pl.Series:
+    return key.cast(pl.String).set(pl.Series(~which), None)
 
 
 def _is_blank(key: pl.Series) -> Mask:
@@ -126,22 +132,30 @@ def _is_blank(key: pl.Series) -> Mask:
 def _judged(table: Table, side: Side, totalling: Totalling) -> Iterator[tuple[int, Verdict | None]]:
     points, counts = table.points(side), table.facing(side)
     across = ~table.points(other(side)).supplementary
-    is_plain, is_active = totalling.names.is_null().to_numpy(), ~points.supplementary
+    is_plain, is_active = ~totalling.named, ~points.supplementary
     is_sure = is_named_like_total(totalling.names, SURELY_A_TOTAL)
     weight = counts @ across.astype(float)
 
     def added(members: Indices) -> Sum:
         return Sum(column_sums(counts[members])[across], len(members))
 
+    def own(point: int) -> Vector:
+        return dense(counts[point : point + 1])[0, across]
+
     for family in _families(points.keys, points.group, totalling):
         plain, active = family[is_plain[family]], family[is_active[family]]
+        surely_totalled = _largest(counts[plain[is_active[plain]]])[across]
+        candidates = _worth_judging(active[totalling.candidates[active]], weight, is_sure)
+        candidates = [p for p in candidates if is_sure[p] or may_total(own(p), surely_totalled)]
+        if not candidates:
+            continue
         # A total may or may not take in the supplementary points, and others named like totals.
         sums = added(plain), added(plain[is_active[plain]]), added(active), added(family)
         largest = _largest(counts[plain])[across]
-        for point in _worth_judging(active[totalling.candidates[active]], weight, is_sure):
-            own = dense(counts[point : point + 1])[0, across]
-            others = Others(sums[0], largest, [sums[1], sums[2].without(own), sums[3].without(own)])
-            yield point, judge(totalling.names[point], own, others)
+        for point in candidates:
+            cells = own(point)
+            variants = [sums[1], sums[2].without(cells), sums[3].without(cells)]
+            yield point, judge(totalling.names[point], cells, Others(sums[0], largest, variants))
 
 
 def _families(keys: pl.DataFrame, group: Indices, totalling: Totalling) -> Iterator[Indices]:
