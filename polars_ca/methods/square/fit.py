@@ -263,7 +263,7 @@ def _headline(what: str, ordination: SquareOrdination, moves: Moves) -> list[str
     rows, columns = moves.table.rows, moves.table.columns
     return [
         f"{what} of {len(rows):,} labels, from {rows.variable!r} to {columns.variable!r}"
-        + ", diagonal ignored" * moves.ignores_diagonal,
+        + (", diagonal ignored" if moves.ignores_diagonal else ""),
         f"n = {ordination.n[0]:,.10g}, total inertia {ordination.total_inertia[0]:.4g}, "
         f"{counted(ordination.n_dims, 'dimension')} kept",
     ]

@@ -230,6 +230,22 @@ def test_the_subcommand_reads_a_wide_table(tmp_path):
     assert_close(polars_ca.load(tmp_path / "fit.ca").rows(), SWITCHING.ca.fit_square(*KEYS).rows())
 
 
+def test_the_subcommand_takes_units_and_weights(tmp_path, capsys):
+    lines = SWITCHING.with_columns(who=pl.int_range(pl.len()) // 2)
+    lines = lines.with_columns(w=1 + pl.col("who") % 3 / 2)
+    lines.write_csv(path := tmp_path / "moves.csv")
+    flags = ["square", str(path), "--id", "who", "--weight", "w", "--save", str(tmp_path / "f.ca")]
+    assert main([*flags, "--row", "was", "--col", "now", "--count", "n"]) == 0
+    saved, expected = (
+        polars_ca.load(tmp_path / "f.ca"),
+        lines.ca.fit_square(*KEYS, id="who", weight="w"),
+    )
+    assert_close(saved.rows(), expected.rows())
+    assert_close(saved.test(), expected.test())
+    assert main(flags) != 0
+    assert "need a long table" in capsys.readouterr().err
+
+
 def test_plain_ca_of_such_a_table_points_here():
     with pytest.warns(CAWarning, match="`fit_square`"):
         fit = SWITCHING.ca.fit(*KEYS)

@@ -14,6 +14,7 @@ from polars_ca import limits
 from polars_ca.arrays import Indices, Mask, Matrix, Vector
 from polars_ca.core.decomposition import ZERO, decompose
 from polars_ca.core.orientation import first_largest, orient
+from polars_ca.core.quasi_independence import Edge, Holes
 
 _SETTLED = 1e-13
 _ROUNDS = 5_000
@@ -57,20 +58,12 @@ def quasi_independence(
 
     Also whether it settled. If all moves start or end at one label, it only nears its limit.
     """
-    moves = off_diagonal(tables)
-    out, into = moves.sum(axis=-1), moves.sum(axis=-2)
-
-    def over_the_others(margin: Matrix, factors: Matrix) -> Matrix:
-        others = factors.sum(axis=-1, keepdims=True) - factors
-        return np.asarray(margin / np.where(others > 0, others, np.inf))
-
-    b = into / np.maximum(into.sum(axis=-1, keepdims=True), np.finfo(float).tiny)
-    for _ in range(rounds):
-        a, before = over_the_others(out, b), b
-        b = over_the_others(into, a)
-        if (np.abs(b - before) <= tolerance * b).all():
-            return outer(a, b), True
-    return outer(a, b), False
+    n = tables.shape[-1]
+    moves = off_diagonal(tables).reshape(-1, n, n)
+    labels = Edge(group=np.zeros(n, int), active=np.ones(n, bool), holes=np.arange(n))
+    out, into = moves.sum(axis=2).T, moves.sum(axis=1).T
+    a, b, settled = Holes(labels, labels).expected(out, into, rounds, tolerance)
+    return outer(a.T, b.T).reshape(tables.shape), bool(settled.all())
 
 
 def with_neutral_diagonal(table: Matrix) -> tuple[Matrix, bool]:
