@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,8 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Matrix
 from polars_ca.findings import warn
+
+_are_keys_shown = ContextVar("are_keys_shown", default=True)
 
 
 def dim_names(n_dims: int) -> list[str]:
@@ -25,6 +29,16 @@ def group_keys(groups: pl.DataFrame | None, which: Indices) -> list[pl.Series]:
     return [] if groups is None else groups[which].get_columns()
 
 
+@contextmanager
+def keys_unshown() -> Iterator[None]:
+    """For frames that are only joined to the user's own, whose keys keep their names."""
+    token = _are_keys_shown.set(False)
+    try:
+        yield
+    finally:
+        _are_keys_shown.reset(token)
+
+
 def key_name(
     name: str, taken: Sequence[str] | Mapping[str, Any], *, case_blind: bool = False
 ) -> str:
@@ -32,7 +46,7 @@ def key_name(
     free = name
     while (free.lower() if case_blind else free) in taken:
         free += "_key"
-    if free != name:
+    if free != name and _are_keys_shown.get():
         ours = name.lower() if case_blind else name
         warn(f"The key {name!r} is called {free!r} in this frame, which has a {ours!r} of its own.")
     return free
