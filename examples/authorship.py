@@ -33,7 +33,8 @@ def main(out: Path = Path("build")) -> None:
 
     out.mkdir(parents=True, exist_ok=True)
     title = "Letters in five authors, and two unsigned texts"
-    chart = fit.plot.map(join=authors, color="author", title=title)
+    signed = texts.select("sample", pl.col("author").fill_null("(unsigned)")).unique()
+    chart = fit.plot.map(join=signed, color="author", title=title)
     chart.save(out / "letters_map.html", inline=True)
     fit.report(out / "letters_report.html", title=title)
     print(f"Map: {(out / 'letters_map.html').resolve().as_uri()}")

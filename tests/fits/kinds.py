@@ -75,7 +75,7 @@ KINDS = {
     "symmetric": Kind(
         MOVES,
         lambda data: data.ca.fit_square(*LONG, ignore_cells="diagonal").symmetric(),
-        f"square {LONG_FLAGS} --ignore-cells diagonal --part symmetric",
+        f"square {LONG_FLAGS} --ignore-diagonal --part symmetric",
         CLUSTERED,
         f"{DIMENSION_CHARTS} map dendrogram",
         transform_gives=None,

@@ -14,7 +14,7 @@ from polars_ca.findings import Finding, announce
 from polars_ca.fits.scoring import lines
 from polars_ca.model.answers import INDEX, Codebook
 from polars_ca.model.recipe import Column, name_of
-from polars_ca.results.frames import key_name
+from polars_ca.results.frames import key_name, keys_unshown
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
 from polars_ca.tabulate.sources import Source, source_of
 
@@ -52,6 +52,7 @@ class RecordScorer:
         named = {key_name(key.name, values.columns): key for key in keys}
         return lines.as_lazy_as(data, pl.DataFrame(named | values.to_dict()))
 
+    @keys_unshown()
     def augment(
         self, data: Any, by: Columns | None = None, prefix: str = ""
     ) -> pl.DataFrame | pl.LazyFrame:

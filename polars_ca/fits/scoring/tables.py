@@ -18,7 +18,7 @@ from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table, other
 from polars_ca.options import Scaling, Side, check_option
 from polars_ca.results import new_points, point_frames
-from polars_ca.results.frames import dim_names, group_keys, key_name
+from polars_ca.results.frames import dim_names, group_keys, key_name, keys_unshown
 from polars_ca.results.ordination import Cloud, Ordination
 from polars_ca.results.scorecard import scorecard
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
@@ -66,6 +66,7 @@ class TableScorer:
 
         return empty_like(blank, source.remote)
 
+    @keys_unshown()
     def augment(self, data: Any, by: Columns | None = None, prefix: str = "") -> Any:
         if self.recipe.layout == "grid":
             raise CAError(

@@ -120,12 +120,14 @@ def _cell_names(table: Table, rows: Indices, cols: Indices) -> list[str]:
 def listed(table: Table, ignored: IgnoredCells) -> list[Finding]:
     rows, cols = ignored.places(table.rows, table.columns)
     names = _cell_names(table, rows, cols)
+    if not names:
+        return []
     message = (
         f"Replaced {counted(len(names), 'cell')} by what independence expects, also in `table()`, "
         f"`cells()` and the masses: {first_few(names)}."
     )
     groups = () if table.groups is None else tuple(table.rows.group[rows].tolist())
-    return [Finding("ignored_cell", message, None, tuple(names), groups, warns=False)] * bool(names)
+    return [Finding("ignored_cell", message, None, tuple(names), groups, warns=False)]
 
 
 @dataclass(frozen=True)

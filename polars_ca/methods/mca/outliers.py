@@ -49,10 +49,9 @@ class Outlying:
         named = f"{counted(len(records), 'record')} ({key}: {first_few(records)})"
         named += f" with the rare answers {first_few(levels)}" if levels else ""
         found = Finding(kind, message.replace("{}", named), "row", records)
-        return [
-            found,
-            *([replace(found, side="column", labels=levels, warns=False)] * bool(levels)),
-        ]
+        if not levels:
+            return [found]
+        return [found, replace(found, side="column", labels=levels, warns=False)]
 
     def warning(self, answers: Answers, remedy: str) -> list[Finding]:
         dims = " and ".join(str(dim + 1) for dim in self.dims)

@@ -32,7 +32,7 @@ def grid_recipe(
 ) -> Recipe:
     check_option("nulls", nulls, Nulls)
     if isinstance(pattern, re.Pattern):
-        pattern = "(?i)" * bool(pattern.flags & re.IGNORECASE) + pattern.pattern
+        pattern = ("(?i)" if pattern.flags & re.IGNORECASE else "") + pattern.pattern
     row, col = ("row", "column") if pattern is None else key_names(pattern)
     groups, waves = resolve(source, "by", by), resolve(source, "wave", wave)
     keys = [row, col, *map(name_of, (*groups, *waves))]

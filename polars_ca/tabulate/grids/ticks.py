@@ -93,7 +93,7 @@ def _distinct(column: pl.Series) -> pl.Series:
     if column.dtype.is_integer():
         ends: set[Any] = {column.min(), column.max()}
         if None not in ends and max(ends) - min(ends) < 2:
-            return pl.Series([*ends, *[None] * column.has_nulls()], dtype=column.dtype)
+            return pl.Series([*ends, None] if column.has_nulls() else [*ends], dtype=column.dtype)
     found = column.unique()
     # A copy, since `unique` may keep a buffer as long as the column.
     return found[np.arange(len(found))]
