@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from string import ascii_lowercase
 from typing import Literal
 
 import polars as pl
@@ -11,7 +12,7 @@ import polars as pl
 from polars_ca.errors import CAError, first_few
 from polars_ca.files.reading.label_columns import label_columns, twin_headings
 from polars_ca.files.reading.number_columns import number_columns
-from polars_ca.files.reading.numerals import is_number, is_word, with_readings
+from polars_ca.files.reading.numerals import GLUED_FLAG, is_number, is_word, with_readings
 from polars_ca.files.reading.options import ReadOptions
 from polars_ca.files.reading.questions import better_names
 from polars_ca.files.reading.raw_table import RawTable
@@ -89,8 +90,9 @@ def _typed_texts(table: RawTable, columns: list[str], options: ReadOptions) -> d
         check_one_header(table, words)
     given = {column: _given_role(table, column, options) for column in columns}
     open_columns = [column for column, role in given.items() if role != "label"]
-    readings = with_readings(words.filter(pl.col("column").is_in(open_columns)))
-    roles = _roles(readings, given)
+    numbers = [column for column, role in given.items() if role == "number"]
+    readings, has_flags = _readings(words.filter(pl.col("column").is_in(open_columns)), numbers)
+    roles = _roles(readings, given, has_flags)
 
     def holding(role: Role) -> pl.Expr:
         return pl.col("column").is_in([column for column in roles if roles[column] == role])
@@ -115,12 +117,52 @@ def _given_role(table: RawTable, column: str, options: ReadOptions) -> Role | No
     return "label" if options.others_are_labels and name not in options.measures else None
 
 
-def _roles(readings: pl.DataFrame, given: dict[str, Role | None]) -> dict[str, Role]:
+def _readings(words: pl.DataFrame, numbers: list[str]) -> tuple[pl.DataFrame, bool]:
+    """The cells' readings, and whether letters after numbers are flags. In `numbers` they are."""
+    column = pl.col("column")
+    readings = with_readings(words, glued_flags=column.is_in(numbers))
+    unread = readings.filter(is_word() & (column != "0"))
+    glued = readings
+    if unread.height and unread["text"].str.contains(GLUED_FLAG).all():
+        glued = with_readings(words, glued_flags=column.is_in(numbers) | (column != "0"))
+    if _labels_differ(glued) and _are_letters_of_significance(glued.filter(column != "0")):
+        return glued, True
+    return readings, _is_flagged_crosstab(readings)
+
+
+def _labels_differ(readings: pl.DataFrame) -> bool:
+    return bool((readings.filter(pl.col("column") == "0")["times"] == 1).all())
+
+
+def _are_letters_of_significance(figures: pl.DataFrame) -> bool:
+    """Whether 53a is a count, where the same in a column of its own may be a room or a class."""
+    column, times = pl.col("column"), pl.col("times")
+    is_flagged = is_number() & pl.col("flag").is_not_null()
+    flagged, n_columns = figures.filter(is_flagged), figures["column"].n_unique()
+    if flagged.is_empty() or n_columns < 2 or figures.select(is_word().any()).item():
+        return False
+    are_few = 2 * (times * is_flagged).sum().over(column) <= (times * is_number()).sum().over(
+        column
+    )
+    if figures.select(are_few.all()).item():
+        return True
+    # The letters name the columns, perhaps after a total. Codes repeat where counts hardly do.
+    letters = f"(?i)^[_,* a-{ascii_lowercase[min(n_columns, 25)]}]+$"
+    return bool(
+        flagged["column"].n_unique() > 1
+        and flagged["flag"].str.contains(letters).all()
+        and 2 * flagged["body"].n_unique() > flagged["times"].sum()
+    )
+
+
+def _roles(
+    readings: pl.DataFrame, given: dict[str, Role | None], has_flags: bool
+) -> dict[str, Role]:
     """Mostly numbers makes a column of numbers, so that a typing error in it is reported."""
     text, times = pl.col("text"), pl.col("times")
     plain = is_number() & pl.col("flag").is_null()
     is_figure = is_number() & (pl.col("column") != "0")
-    number = (plain | is_figure) if _is_flagged_crosstab(readings) else plain
+    number = (plain | is_figure) if has_flags else plain
     # With no number beside them, stars are a rating or a tick.
     stars = text.str.starts_with("*").fill_null(False) & ~number.any().over("column")
     tallies = readings.with_columns(
@@ -153,11 +195,10 @@ def _is_flagged_crosstab(readings: pl.DataFrame) -> bool:
     flagged = is_number() & pl.col("flag").is_not_null()
     figures = readings.filter(pl.col("column") != "0")
     beside_plain = (is_number() & ~flagged).any().over("column") | pl.col("percent")
-    labels_differ = (readings.filter(pl.col("column") == "0")["times"] == 1).all()
     is_flagged = figures.select(
         ((flagged & beside_plain) | text.str.starts_with(":")).any() & ~is_word().any()
     ).item()
-    return bool(labels_differ and is_flagged)
+    return bool(_labels_differ(readings) and is_flagged)
 
 
 def _as_boolean(column: str) -> pl.Expr:

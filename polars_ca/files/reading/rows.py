@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from polars_ca.files.reading.numerals import FLAG, MISSING, WITHHELD
+from polars_ca.files.reading.numerals import FLAG, GLUED_FLAG, MISSING, WITHHELD
 from polars_ca.files.reading.raw_table import STORED
 
 HEAD_ROWS = 200
@@ -38,7 +38,8 @@ def looks_numeric(cell: str) -> bool:
 
 def is_figure(cell: str) -> bool:
     """A number, perhaps with a flag after it, or the sign for one that is withheld."""
-    return looks_numeric(re.sub(FLAG, r"\1\2", cell)) or re.search(WITHHELD, cell) is not None
+    bare = re.sub(GLUED_FLAG, r"\1", re.sub(FLAG, r"\1\2", cell))
+    return looks_numeric(bare) or re.search(WITHHELD, cell) is not None
 
 
 def is_word(cell: str) -> bool:
@@ -58,9 +59,8 @@ def stub_of(rows: Sequence[Row]) -> list[int]:
     votes: Counter[int] = Counter()
     for row in rows[:20]:
         # Letters that mark significance may have a line of their own, and so a minority counts.
-        votes.update(
-            {i: -1 if is_word(c) and not is_figure(c) else 2 for i, c in row.filled.items()}
-        )
+        for i, cell in row.filled.items():
+            votes[i] += -1 if is_word(cell) and not (i and is_figure(cell)) else 2
     used = sorted(votes)
     stub = [position for position in used if votes[position] <= 0]
     return stub if used[: len(stub)] == stub and len(used) > len(stub) + 1 else []

@@ -155,3 +155,39 @@ def test_stacked_tables_with_their_own_headers_must_be_chosen_from(table):
     with pytest.raises(CAError, match=r"7 is another header(.|\n)*--block 2"):
         table(rows)
     assert [table(rows, block=block)[0] for block in (1, 2)] == [first, second]
+
+
+@pytest.mark.parametrize("cell", ["50a", "50BC", "50a,b", "50_a", "50ᵃ", "50aB", "50b*", "50 a,b"])
+def test_letters_glued_to_a_count_are_dropped_with_a_warning(table, cell):
+    read, said = table([["brand", *REGIONS], ["Alpha", cell, 20, 10], *COUNTS[1:]])
+    assert read[1:] == COUNTS
+    assert f"dropped in 1 cell: {cell!r}" in said
+
+
+@pytest.mark.parametrize("letters", [("a", "b", "ab"), ("BC", "A", "AB"), (" a", " b", " a,b")])
+def test_every_count_may_have_a_letter(table, letters):
+    rows = [[label, *map("{}{}".format, counts, letters)] for label, *counts in COUNTS]
+    assert table([["brand", *REGIONS], *rows])[0][1:] == COUNTS
+
+
+@pytest.mark.parametrize("cell", ["50k", "50M", "5l", "5O", "50kg", "50s", "5a0"])
+def test_a_magnitude_or_a_slip_is_no_glued_flag(table, cell):
+    with pytest.raises(CAError, match="is not a number"):
+        table([["brand", *REGIONS], ["Alpha", cell, 20, 10], *COUNTS[1:]])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["class", "1a", "1b", "2a"], ["3a", 5, 6, 9], ["3b", 7, 1, 2], ["4", 8, 3, 3]],
+        [["pupil", "room", "n"], ["x", "12a", 5], ["y", "14b", 7], ["z", "15", 8]],
+        [["pupil", "was", "is"], ["x", "5a", "6a"], ["y", "5b", "6b"], ["z", "5a", "6b"]],
+    ],
+)
+def test_codes_that_end_in_a_letter_stay_labels(table, rows):
+    assert table(rows) == (rows, "")
+
+
+def test_a_column_named_in_numbers_loses_its_letters(table):
+    rows = [["shop", "brand", "n"], ["x", "p", "12a"], ["x", "q", "14b"], ["y", "p", "15a"]]
+    assert [row[2] for row in table(rows, numbers="n")[0][1:]] == [12, 14, 15]
