@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Mask, Matrix, is_whole
+from polars_ca.arrays import Mask, Matrix, Vector, is_whole
 from polars_ca.errors import first_few
 from polars_ca.findings import Finding
 from polars_ca.model.labels import labels_of
@@ -16,6 +16,8 @@ from polars_ca.options import Side
 
 _FEWEST_NUMBERS = 3
 _FEWEST_ROWS_NUMBERED = 5
+_TOP_OF_A_SCALE = 10
+_FALSE_ALARMS = 0.01
 _KEY_NAME = re.compile(
     r"(?i)(^|[\W_])(id|code|key|nr|zip|postcode|fips)$|^(id|code)[\W_]|\w[\W_]+(no\.?|number)$"
     r"|^(respondent|panell?ist|participant|consumer|assessor|subject)$|(?-i:[a-z]I[Dd])$"
@@ -31,6 +33,7 @@ def odd_parts(counts: pl.DataFrame, row_keys: pl.DataFrame) -> Iterator[Finding]
     """`counts` has the columns that were taken as counts, in the table's order."""
     values = np.nan_to_num(counts.cast(pl.Float64).to_numpy(), posinf=0, neginf=0)
     no_counts = _beside_ticks(values) | _keys_and_measures(values, counts.columns)
+    no_counts |= _scores(values)
     if len(values) >= _FEWEST_ROWS_NUMBERED and (np.diff(values[:, 0]) == 1).all():
         no_counts[0] = False
         message = (
@@ -89,6 +92,44 @@ def _keys_and_measures(values: Matrix, names: Sequence[str]) -> Mask:
             one_width and beyond_the_rest and (in_order or first.min() > 100 * values[:, 1:].max())
         )
     return odd
+
+
+def _scores(values: Matrix) -> Mask:
+    """The few columns that stay within 1 to 10 more closely than chance would let a count."""
+    low, high = values.min(axis=0, initial=np.inf), values.max(axis=0, initial=0)
+    odd: Mask = (low >= 1) & (high <= _TOP_OF_A_SCALE) & (low < high)
+    if len(values) < _FEWEST_ROWS_NUMBERED or not 0 < 3 * odd.sum() <= len(odd):
+        return np.zeros(len(odd), bool)
+    rest = values[:, ~odd]
+    if rest.min() < 0 or not 0 < rest.max() < 2**53:
+        return np.zeros(len(odd), bool)
+    # Where the rest reach the same top, all are on one scale, as classes of cover are.
+    odd &= high != rest.max()
+    sizes = _sizes_of_rows(rest)
+    for at in np.flatnonzero(odd):
+        odd[at] = _chance_of_so_narrow(values[:, at], sizes) < _FALSE_ALARMS
+    return odd
+
+
+def _sizes_of_rows(counts: Matrix) -> Vector:
+    """Around 1. They differ only if the columns rise and fall together, as a count would too."""
+    totals = counts.sum(axis=1)
+    own, others = counts - counts.mean(axis=0), totals[:, None] - counts
+    others -= others.mean(axis=0)
+    spreads = np.linalg.norm(own, axis=0) * np.linalg.norm(others, axis=0)
+    go_together = np.mean((own * others).sum(axis=0) > 0.5 * spreads) > 0.5
+    return totals / totals.mean() if go_together else np.ones(len(totals))
+
+
+def _chance_of_so_narrow(column: Vector, sizes: Vector) -> float:
+    """That Poisson counts keep to this range in every row, or vary this little."""
+    from scipy.special import chdtr, pdtr
+
+    mean = column.mean()
+    within = pdtr(column.max(), mean * sizes) - pdtr(column.min() - 1, mean * sizes)
+    steady = chdtr(len(column) - 1, ((column - mean) ** 2 + 1 / 12).sum() / mean)
+    # The range was read off the column itself, which makes it about this much likelier to hold.
+    return float(min(20 * within.prod(), steady))
 
 
 def _are_shares(values: Matrix) -> bool:

@@ -78,7 +78,8 @@ def named_in_cells(grid: pl.DataFrame, about: Grid) -> Cells:
             raise CAError(
                 f"{column.name!r} has {len(distinct):,} different values, so it is no question "
                 "with a few answers to pick from.",
-                "name the grid's `columns`, and give this one as `id` or `weight` if it is one.",
+                "give a `pattern` that matches the names of the grid's columns, or name them in "
+                "`columns`. Give this one as `id` or `weight` if it is one.",
             )
         encoder.encode([distinct])
     (rows,), place, _ = encoder.in_order()
