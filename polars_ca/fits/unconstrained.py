@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import polars as pl
 
@@ -69,6 +69,9 @@ class UnconstrainedFit(ScaledFit):
         >>> fit.cluster()["cluster"].to_list()
         [1, 2, 1, 2, 2]
         """
+        if isinstance(cast(object, side), int):
+            hint = f"for {side} clusters, write `cluster(k={side})`."
+            raise CAError(f"The first argument of `cluster` is the side, not {side}.", hint)
         return self._for_each_group(
             lambda fit: clusters.cluster(
                 fit._with_points_of(side),
