@@ -39,7 +39,7 @@ def fit():
 
 
 def test_out_writes_the_tidy_frames(run, wide, tmp_path, fit):
-    assert run("fit", wide, "--out", "new").out == f"{fit}\n"
+    assert run("fit", wide, "--out", "new").out == f"{fit}\n{fit.explain()}\n"
     assert {file.stem for file in (tmp_path / "new").iterdir()} == set(COMMANDS["fit"].frames)
     assert (tmp_path / "new" / "cos2.csv").read_text("utf-8") == fit.cos2().write_csv()
 
@@ -152,7 +152,7 @@ def test_the_effective_size_reaches_the_report(run, wide, tmp_path):
 
 
 def test_a_flag_that_changes_nothing_says_so(run, wide):
-    assert "--seed changes nothing" in run("fit", wide, "--seed", 3).err
+    assert "--seed changes nothing" in run("fit", wide, "--seed", 3, "--print", "rows").err
     assert run("fit", wide, "--seed", 3, "--print", "permutation_test").err == ""
 
 
