@@ -29,6 +29,8 @@ class FrameFlag:
     flag: str
     parameters: tuple[str, ...]
     settings: Mapping[str, Any] = field(default_factory=dict)
+    only_for: str | None = None
+    """The one frame that it concerns, if others mean something else by the parameter."""
 
     def value(self, args: argparse.Namespace) -> Any:
         return getattr(args, self.flag.removeprefix("--").replace("-", "_"))
@@ -72,6 +74,12 @@ EFFECTIVE_N = FrameFlag(
 )
 SEED = FrameFlag(
     "--seed", ("seed",), {"type": int, "metavar": "N", "help": "of random draws (default: 0)"}
+)
+CLUSTERS = FrameFlag(
+    "--clusters",
+    ("k",),
+    {"type": int, "metavar": "K", "help": "how many, in the frame cluster (default: 2 to 10)"},
+    only_for="cluster",
 )
 
 

@@ -25,7 +25,7 @@ def options_for(fit: Fit, method: str, args: Namespace) -> dict[str, Any]:
         parameter: flag.value(args)
         for flag in args.command.frame_flags
         for parameter in flag.parameters
-        if parameter in taken and flag.value(args) is not None
+        if parameter in taken and flag.value(args) is not None and flag.only_for in (None, method)
     }
 
 

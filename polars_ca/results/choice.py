@@ -13,6 +13,7 @@ from polars_ca.model.recipe import Recipe, name_of
 from polars_ca.model.table import Table
 from polars_ca.model.units import LARGEST_TOTAL, Sample
 from polars_ca.results import sampling
+from polars_ca.results.banners import COUNTED_AGAIN, banner_obstacles
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.table_tests import (
     OfCounts,
@@ -111,6 +112,8 @@ def doubts(table: Table, recipe: Recipe, sample: Sample | None) -> list[Finding]
     rough = "Expected counts are small, so the χ² p-value of `summary()` is rough. `test()` holds."
     found = finding("small_expected_counts", rough, thin & ~presences)
     found += finding("small_expected_counts", _PRESENCES, thin & presences)
+    for which, why in banner_obstacles(table, recipe) if sample is None else []:
+        found += finding(_UNKNOWN_UNITS, f"There is no valid test: {why}.", which)
     if sample is not None and sample.kind == "repeated" and testable.any():
         message = (
             f"Lines repeat a cell, so {sample.words} may be counts of records or each line's "
@@ -135,6 +138,7 @@ def require_sample(
     for which, why in sampling.obstacles(table, recipe, sample, effective_n):
         are_amounts = why == sampling.FRACTIONS and takes_units and _has_many_lines(table, sample)
         in_doubt = sample is not None and kind == "unknown" and why == sample.words
+        in_doubt |= why.startswith(COUNTED_AGAIN)
         if which.any() and not (
             are_amounts or (in_doubt and not recipe.id and not recipe.pick_any)
         ):

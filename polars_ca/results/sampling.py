@@ -20,6 +20,7 @@ from polars_ca.model.points import Points
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import RowsLeftBehind, Table
 from polars_ca.model.units import Sample
+from polars_ca.results.banners import banner_obstacles
 
 GIVE_EFFECTIVE_N = "pass `effective_n`, the number of independent records that the table is worth"
 FRACTIONS = f"the cells are not whole counts; {GIVE_EFFECTIVE_N}"
@@ -55,6 +56,7 @@ def obstacles(
     return [
         (percentages, f"the cells look like percentages, adding up to 100; {GIVE_EFFECTIVE_N}"),
         (_has_fractions(active), FRACTIONS),
+        *(banner_obstacles(table, recipe) if sample is None else []),
     ]
 
 

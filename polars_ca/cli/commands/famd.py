@@ -6,6 +6,7 @@ import polars as pl
 import polars.selectors as cs
 
 from polars_ca.cli.command import (
+    CLUSTERS,
     EFFECTIVE_N,
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
@@ -69,5 +70,5 @@ COMMAND = Command(
     _run,
     frames=(*FRAMES_OF_A_SCALED_FIT, "variables", "correlations", "groups", "v_tests"),
     frames_on_request=("tidy", "cluster"),
-    frame_flags=(EFFECTIVE_N, SCALING),
+    frame_flags=(EFFECTIVE_N, SCALING, CLUSTERS),
 )

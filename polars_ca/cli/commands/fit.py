@@ -8,6 +8,7 @@ from typing import get_args
 import polars as pl
 
 from polars_ca.cli.command import (
+    CLUSTERS,
     EFFECTIVE_N,
     FRAMES_OF_A_SCALED_FIT,
     LABELS,
@@ -95,5 +96,5 @@ COMMAND = Command(
         "merges",
         "cluster",
     ),
-    frame_flags=(EFFECTIVE_N, permutations_flag("permutation_test"), SEED, SCALING),
+    frame_flags=(EFFECTIVE_N, permutations_flag("permutation_test"), SEED, SCALING, CLUSTERS),
 )

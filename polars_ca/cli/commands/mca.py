@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import get_args
 
 from polars_ca.cli.command import (
+    CLUSTERS,
     EFFECTIVE_N,
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
@@ -59,6 +60,6 @@ COMMAND = Command(
     _add_flags,
     _run,
     frames=(*FRAMES_OF_A_SCALED_FIT, "variables", "v_tests"),
-    frames_on_request=("tidy",),
-    frame_flags=(EFFECTIVE_N, SCALING),
+    frames_on_request=("tidy", "cluster"),
+    frame_flags=(EFFECTIVE_N, SCALING, CLUSTERS),
 )
