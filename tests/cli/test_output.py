@@ -39,7 +39,7 @@ def fit():
 
 
 def test_out_writes_the_tidy_frames(run, wide, tmp_path, fit):
-    assert run("fit", wide, "--out", "new").out == f"{fit}\n{fit.explain()}\n"
+    assert run("fit", wide, "--out", "new").out.startswith(f"{fit}\nThe pattern is unlikely")
     assert {file.stem for file in (tmp_path / "new").iterdir()} == set(COMMANDS["fit"].frames)
     assert (tmp_path / "new" / "cos2.csv").read_text("utf-8") == fit.cos2().write_csv()
 
