@@ -21,6 +21,7 @@ WHOLE_TOLERANCE = 1e-9
 """A count this near a whole number is one: sums and products of floats leave such traces."""
 _ALWAYS_DENSE_CELLS = 250_000
 _DENSE_FILL = 0.2
+_VALUES_IN_CACHE = 65_536
 
 
 def dense(counts: Counts) -> Matrix:
@@ -62,8 +63,19 @@ def best_layout(counts: Counts) -> Counts:
     n_cells = counts.shape[0] * counts.shape[1]
     if n_cells <= _ALWAYS_DENSE_CELLS:
         return dense(counts)
-    n_filled = np.count_nonzero(counts) if isinstance(counts, np.ndarray) else counts.nnz
-    return dense(counts) if n_filled >= _DENSE_FILL * n_cells else sparse(counts)
+    enough = _DENSE_FILL * n_cells
+    if isinstance(counts, np.ndarray):
+        return counts if has_filled(counts.ravel("K"), enough) else sparse(counts)
+    return dense(counts) if counts.nnz >= enough else counts
+
+
+def has_filled(values: Vector, n: float) -> bool:
+    """Whether at least `n` values are not zero. It reads no further than it must."""
+    for start in range(0, len(values), _VALUES_IN_CACHE):
+        if n <= 0:
+            break
+        n -= int(np.count_nonzero(values[start : start + _VALUES_IN_CACHE] != 0))
+    return n <= 0
 
 
 def row_sums(counts: Counts) -> Vector:

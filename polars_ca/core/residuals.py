@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ from polars_ca import kernel
 from polars_ca.arrays import Counts, Matrix, Sparse, Vector, rescaled
 from polars_ca.core.blas import one_blas_thread
 from polars_ca.kernel.twins import RoundTrip
-from polars_ca.threads import in_threads, slices, workers
+from polars_ca.threads import Map, in_threads, slices, workers
 
 Operator: TypeAlias = Callable[[Vector], Vector]
 Residuals: TypeAlias = "Matrix | SparseResiduals"
@@ -22,7 +23,8 @@ Residuals: TypeAlias = "Matrix | SparseResiduals"
 # Blocks follow the table, not the number of cores, so that every machine adds in the same order.
 _CELLS_PER_BLOCK = 1_500_000
 _DENSE_VALUES_PER_BLOCK = 2_000_000
-_VALUES_IN_CACHE = 250_000
+_DENSE_BLOCKS = 8
+_VALUES_IN_CACHE, _VALUES_OF_A_TRIP = 250_000, 100_000
 
 
 @dataclass(frozen=True)
@@ -117,11 +119,32 @@ def cross_products(residuals: Residuals) -> Matrix:
 
 @contextmanager
 def cross_product_operator(residuals: Residuals) -> Iterator[Operator]:
-    """v ↦ Sᵀ(S v). A sparse table is multiplied in row blocks, on threads."""
-    if isinstance(residuals, np.ndarray):
+    """v ↦ Sᵀ(S v). A large table is multiplied in row blocks, on threads."""
+    if isinstance(residuals, np.ndarray) and (
+        residuals.size <= _DENSE_VALUES_PER_BLOCK or not residuals.flags.c_contiguous
+    ):
         yield lambda v: residuals.T @ (residuals @ v)
         return
-    s = residuals
+    # BLAS threads spin while they wait, which starves our own.
+    with one_blas_thread(), workers() as each:
+        if isinstance(residuals, np.ndarray):
+            yield _dense_operator(residuals, each)
+        else:
+            yield _sparse_operator(residuals, each)
+
+
+def _dense_operator(s: Matrix, each: Map) -> Operator:
+    """A few rows at a time, which are still in cache for the way back."""
+    parts = [s[rows] for rows in slices(len(s), 1 + _VALUES_OF_A_TRIP // s.shape[1])]
+    blocks = [parts[some] for some in slices(len(parts), -(-len(parts) // _DENSE_BLOCKS))]
+
+    def there_and_back(v: Vector, block: list[Matrix]) -> Vector:
+        return np.asarray(sum(part.dot(v).dot(part) for part in block))
+
+    return lambda v: np.asarray(sum(each(partial(there_and_back, v), blocks)))
+
+
+def _sparse_operator(s: SparseResiduals, each: Map) -> Operator:
     blocks = _sparse_blocks(s.counts)
     trips = in_threads(lambda b: (b[0], kernel.loops.round_trip(b[1], s.row_scale[b[0]])), blocks)
 
@@ -138,9 +161,7 @@ def cross_product_operator(residuals: Residuals) -> Iterator[Operator]:
         result: Vector = s.col_scale * sum(products) - s.right.dot(sum(centrings))
         return result
 
-    # BLAS threads spin while they wait, which starves the sparse products.
-    with one_blas_thread(), workers() as each:
-        yield apply
+    return apply
 
 
 def _sparse_blocks(counts: Sparse) -> list[tuple[slice, Sparse]]:

@@ -120,7 +120,7 @@ def _variable(
     excluded: list[str],
 ) -> _Variable:
     labels = labels_of(levels.to_frame(), np.zeros(len(levels), int))
-    is_excluded = labels.is_in(excluded).to_numpy()
+    is_excluded = labels.is_in(excluded).to_numpy() if excluded else np.zeros(len(levels), bool)
     is_rare, is_empty = np.zeros((2, len(levels)), bool)
     if weights is not None or pool_rare is not None:
         totals = np.bincount(answers, weights, len(levels))[: len(levels)]

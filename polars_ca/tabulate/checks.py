@@ -50,7 +50,13 @@ class RecordChecks:
 
     def values(self, batch: pl.DataFrame) -> Vector:
         """The batch's counts as floats; NaN where there is none to use."""
-        values: Vector = batch[VALUE].cast(pl.Float64).to_numpy()
+        counts = batch[VALUE]
+        if counts.dtype in (pl.Int64, pl.Int32, pl.UInt32) and not counts.has_nulls():
+            # NumPy's large arrays get huge pages, and whole numbers are never infinite.
+            whole = counts.to_numpy()
+            if whole.min(initial=0) >= 0:
+                return whole.astype(float)
+        values: Vector = counts.cast(pl.Float64).to_numpy()
         if len(values) == 0 or (values.min() >= 0 and values.max() < np.inf):
             return values
         infinite = np.isinf(values)

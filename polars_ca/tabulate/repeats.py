@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, Indices, Vector, best_layout, stored_values
+from polars_ca.arrays import Counts, Indices, Vector, best_layout, has_filled, stored_values
 from polars_ca.model.table import Table
 from polars_ca.model.units import LARGEST_TOTAL
 from polars_ca.tabulate.checks import RECORDS
@@ -72,7 +72,7 @@ class Repeats:
 
     def conclude(self, table: Table, laid_out: Callable[[CellSums], Table]) -> None:
         values = stored_values(table.counts)
-        if self._n_lines > len(values) or self._n_lines > np.count_nonzero(values != 0):
+        if self._n_lines > len(values) or not has_filled(values, self._n_lines):
             self._catch_up()
             # No test takes values whose squares would overflow.
             self._squares = laid_out(self._sums) if values.sum() < LARGEST_TOTAL else table
