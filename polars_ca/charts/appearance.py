@@ -150,10 +150,10 @@ class Appearance:
         # fill with its own alpha shows so in the legend.
         by_alpha = not recolored and all(re.fullmatch("#.{6}", color) for color in colors)
         fills = [
-            color + _FAINT * (by_alpha and name in self.hollow)
+            color + _FAINT if by_alpha and name in self.hollow else color
             for name, color in zip(names, colors, strict=True)
         ]
-        lighter = [_UNDER_AN_ARROW, _POORLY_SHOWN] + [_HOLLOW] * (not by_alpha)
+        lighter = [_UNDER_AN_ARROW, _POORLY_SHOWN] + ([] if by_alpha else [_HOLLOW])
         channels: dict[str, Any] = {
             "shape": alt.Shape("series:N", scale=lookup(names, shapes), legend=key),
             "color": alt.Color("series:N", scale=lookup(names, fills), legend=key),

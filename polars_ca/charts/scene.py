@@ -65,7 +65,7 @@ def fitting_view(scene: Scene, options: MapOptions) -> Viewport:
     points, labels = scene.plane.points, chosen_labels(options)
     first_panel = points.filter(pl.col("panel") == points["panel"][0])
     labelled = ranked(first_panel, labels).filter("wanted")
-    widths: tuple[int, ...] = _WIDTHS + _WIDTHS_FOR_ALL * (labels == "all")
+    widths: tuple[int, ...] = _WIDTHS + _WIDTHS_FOR_ALL if labels == "all" else _WIDTHS
     if len(scene.plane.axis_titles) > 1:
         widths = _PANEL_WIDTHS
     if "width" in options:

@@ -26,8 +26,6 @@ from polars_ca.charts.showing import (
     heading_room,
 )
 
-BLUE, ORANGE = PALETTE[:2]
-
 _RAMP = ("#4d9bd0", "#a9d2ea", "#f2ead3", "#f6bd7c", "#e5803f")
 _ENDS_A_SCRIPT = r"(?i)<(/script|!--)"
 _NOT_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"

@@ -43,7 +43,7 @@ def _add_command(commands: Any, about: Command | FrameCommand, *, takes_fit: boo
         about.name,
         help=about.summary,
         description=f"{about.summary.capitalize()}.",
-        usage=f"%(prog)s {'FIT ' * takes_fit}FILE [flags]",
+        usage=f"%(prog)s {'FIT ' if takes_fit else ''}FILE [flags]",
         epilog=_examples(about),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,

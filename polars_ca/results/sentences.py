@@ -15,6 +15,7 @@ from polars_ca.results.ordination import Cloud, Ordination
 
 Sentence: TypeAlias = tuple[str, str]
 
+AXIS_ENDS = ("left", "right"), ("bottom", "top")
 _OFTEN, _SELDOM = 2, 0.1
 _CANDIDATE_CELLS = 30
 _POORLY_SHOWN = 0.5
@@ -69,7 +70,7 @@ def opposition(ordination: Ordination, dim: int) -> Sentence:
             if at_this_end.any():
                 sides.append(first_few(cloud.points.names[leading[:named]].to_list()))
         ends.append(" with ".join(sides) or "the centre")
-    low, high = (("left", "right"), ("bottom", "top"))[dim]
+    low, high = AXIS_ENDS[dim]
     text = f"Dimension {dim + 1} sets {ends[0]} ({low}) against {ends[1]} ({high})."
     return f"dimension {dim + 1}", text
 

@@ -8,6 +8,7 @@ from math import isnan
 import polars as pl
 
 from polars_ca.core.chance import SIGNIFICANT
+from polars_ca.errors import counted
 
 NOTHING = "There is nothing to read: any pattern on the map could be noise."
 _SCHEMA = {"test": pl.String, "statistic": pl.Float64, "p_value": pl.Float64, "assumes": pl.String}
@@ -60,7 +61,7 @@ class Verdict:
 def pearson(chi2: float, df: int, assumes: str) -> Verdict:
     from scipy.special import chdtrc
 
-    figures = f"χ² = {chi2:,.1f} on {df:,} degree{'s' * (df != 1)} of freedom"
+    figures = f"χ² = {chi2:,.1f} on {counted(df, 'degree')} of freedom"
     return Verdict("Pearson's χ²", chi2, float(chdtrc(df, chi2)), assumes, figures)
 
 

@@ -22,7 +22,7 @@ import polars as pl
 from polars_ca.arrays import Mask, Vector
 from polars_ca.model.key_values import kind_of
 
-Verdict: TypeAlias = Literal["margin", "suspected_margin"]
+Ruling: TypeAlias = Literal["margin", "suspected_margin"]
 
 # Spelled out, since the engines' regular expressions disagree on what \W is.
 _GAP = "[^a-zA-Z0-9\u00c0-\u1fff\u2c00-\ud7ff]"
@@ -70,7 +70,7 @@ class Others:
     """Other sets that it may add up: with the brand called "All", say."""
 
 
-def judge(name: str, own: Vector, others: Others) -> Verdict | None:
+def judge(name: str, own: Vector, others: Others) -> Ruling | None:
     """What a point is whose `name` is like a total's, given its `own` cells."""
     if any(_is_sum(own, parts) for parts in (others.plain, *others.variants)):
         return "margin"

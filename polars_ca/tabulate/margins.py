@@ -21,17 +21,17 @@ from polars_ca.options import Side
 from polars_ca.tabulate.margin_rule import (
     SURELY_A_TOTAL,
     Others,
+    Ruling,
     Sum,
-    Verdict,
     is_named_like_total,
     judge,
     may_total,
 )
 
-Verdicts: TypeAlias = dict[Verdict, Mask]
+Rulings: TypeAlias = dict[Ruling, Mask]
 
 _HEAVIEST_JUDGED = 100
-_MESSAGES: dict[Verdict, str] = {
+_MESSAGES: dict[Ruling, str] = {
     "margin": "Dropped the {side} {{}}: it is a margin of the other {side}s. To show it on the "
     'map, make it supplementary; if it is no total, pass `margins="keep"`.',
     "suspected_margin": "The {side} {{}} is named like a total or a base but is not the sum of the "
@@ -72,12 +72,12 @@ def unexpected(findings: Iterable[Finding], recipe: Recipe) -> list[Finding]:
 
 
 def without_margins(table: Table) -> tuple[Table, list[Finding]]:
-    found = {side: verdicts(table, side) for side in SIDES}
+    found = {side: rulings(table, side) for side in SIDES}
     findings = [finding for side in SIDES for finding in reported(table, side, found[side])]
     return table.take(*(~found[side]["margin"] for side in SIDES)), findings
 
 
-def verdicts(table: Table, side: Side) -> Verdicts:
+def rulings(table: Table, side: Side) -> Rulings:
     points = table.points(side)
     judged = (
         pair for totalling in totallings(points.keys) for pair in _judged(table, side, totalling)
@@ -85,20 +85,20 @@ def verdicts(table: Table, side: Side) -> Verdicts:
     return gathered(judged, len(points))
 
 
-def gathered(judged: Iterator[tuple[int, Verdict | None]], n_points: int) -> Verdicts:
+def gathered(judged: Iterator[tuple[int, Ruling | None]], n_points: int) -> Rulings:
     """A point is a margin if it is one in any way."""
-    found = {verdict: np.zeros(n_points, bool) for verdict in _MESSAGES}
-    for point, verdict in judged:
-        if verdict is not None:
-            found[verdict][point] = True
+    found = {ruling: np.zeros(n_points, bool) for ruling in _MESSAGES}
+    for point, ruling in judged:
+        if ruling is not None:
+            found[ruling][point] = True
     found["suspected_margin"] &= ~found["margin"]
     return found
 
 
-def reported(table: Table, side: Side, found: Verdicts) -> Iterator[Finding]:
-    for verdict, which in found.items():
+def reported(table: Table, side: Side, found: Rulings) -> Iterator[Finding]:
+    for ruling, which in found.items():
         if which.any():
-            yield table.finding(verdict, side, which, _MESSAGES[verdict].format(side=side))
+            yield table.finding(ruling, side, which, _MESSAGES[ruling].format(side=side))
 
 
 def totallings(keys: pl.DataFrame) -> Iterator[Totalling]:
@@ -129,7 +129,7 @@ def _is_blank(key: pl.Series) -> Mask:
     return (key.is_null() if blank is None else blank).to_numpy()
 
 
-def _judged(table: Table, side: Side, totalling: Totalling) -> Iterator[tuple[int, Verdict | None]]:
+def _judged(table: Table, side: Side, totalling: Totalling) -> Iterator[tuple[int, Ruling | None]]:
     points, counts = table.points(side), table.facing(side)
     across = ~table.points(other(side)).supplementary
     is_plain, is_active = ~totalling.named, ~points.supplementary

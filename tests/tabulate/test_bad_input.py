@@ -177,7 +177,7 @@ def test_disconnected_blocks_are_named():
 
 def test_a_light_point_that_makes_a_dimension_is_named():
     table = np.vstack([1000 + TABLE, [200, 0, 0, 0, 1]])
-    with pytest.warns(CAWarning, match=r"light row .*'r007'.*supplementary"):
+    with pytest.warns(CAWarning, match=r"row 'r007' is small.*supplementary"):
         assert findings(fit_long(table)) == [("outlier", "row", "r007")]
 
 

@@ -44,7 +44,8 @@ def _scores(args: Namespace) -> pl.LazyFrame:
         raise CAError(f"--{idle[0]} means nothing to `{name}` of a {type(fit).__name__}.")
     inputs = _inputs(fit, options)
     if args.env is not None:
-        sites = inputs._replace(labels=(), numbers=(), optional_labels=[*inputs[0], *inputs[2]])
+        labels = [*inputs.labels, *inputs.optional_labels]
+        sites = inputs._replace(labels=(), numbers=(), optional_labels=labels)
         options["env"] = _read(args.env, sites, Namespace(**_only_conventions(args))).collect()
     inputs = inputs._replace(labels=[*inputs.labels, *(args.by or ())])
     if isinstance(fit, CA) and fit._recipe.grid:

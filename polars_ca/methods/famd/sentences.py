@@ -8,7 +8,7 @@ import polars as pl
 from polars_ca.methods.famd.algebra import Numbers
 from polars_ca.methods.famd.ordination import MixedOrdination
 from polars_ca.results import sentences
-from polars_ca.results.sentences import Sentence
+from polars_ca.results.sentences import AXIS_ENDS, Sentence
 from polars_ca.results.verdict import Verdict, noise_note
 
 _NAMED, _NAMED_GROUPS = 6, 4
@@ -47,9 +47,9 @@ def _direction(ordination: MixedOrdination, numbers: Numbers, dim: int) -> Sente
         mine = [i for i in leading if (i < len(numbers.names)) == numeric and sign * place[i] > 0]
         return [names[i] for i in mine]
 
-    low, high = (("left", "right"), ("bottom", "top"))[dim]
+    low, high = AXIS_ENDS[dim]
     clauses = [
-        f"{_listed(moving)} {verb}{'s' * (len(moving) == 1)}"
+        f"{_listed(moving)} {verb}{'s' if len(moving) == 1 else ''}"
         for sign, verb in ((1, "rise"), (-1, "fall"))
         if (moving := named(sign, numeric=True))
     ]

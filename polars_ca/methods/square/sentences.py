@@ -15,7 +15,7 @@ from polars_ca.methods.square.algebra.parts import off_diagonal
 from polars_ca.methods.square.ordination import SquareOrdination
 from polars_ca.methods.square.verdicts import Chance
 from polars_ca.results import sentences
-from polars_ca.results.sentences import Sentence, figure, percent
+from polars_ca.results.sentences import AXIS_ENDS, Sentence, figure, percent
 
 _NAMED = 3
 _SWAMPED = 0.5
@@ -85,7 +85,7 @@ def _opposition(ordination: SquareOrdination, dim: int) -> Sentence:
         leading = _largest(shares * (sign * place > 0))
         n_named = max(1, int((shares[leading] > 1 / len(shares)).sum()))
         ends.append(first_few(names[leading[:n_named]].to_list()))
-    low, high = (("left", "right"), ("bottom", "top"))[dim]
+    low, high = AXIS_ENDS[dim]
     text = f"Dimension {dim + 1} sets {ends[0]} ({low}) against {ends[1]} ({high})."
     if ordination.inverse[dim] and not ordination.is_turned:
         text += " It is an inverse dimension: the two ends trade with each other, not within."

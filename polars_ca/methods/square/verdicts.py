@@ -9,6 +9,7 @@ import numpy as np
 
 from polars_ca.arrays import Matrix, Vector, dense
 from polars_ca.core.chance import SIGNIFICANT, flipped_p
+from polars_ca.errors import counted
 from polars_ca.methods.square.algebra.hypotheses import (
     NO_FLOW,
     NO_PARTNERS,
@@ -97,7 +98,7 @@ class Chance:
         table = self.moves.counts * worth
         p_value, is_tabled = hypothesis.p_value(table, np.random.default_rng(self.seed))
         chi2, df = float(hypothesis.chi2(table)), hypothesis.constraints(hypothesis.expected(table))
-        how = f" on {df:,} degree{'s' * (df != 1)} of freedom" if is_tabled else ""
+        how = f" on {counted(df, 'degree')} of freedom" if is_tabled else ""
         return Verdict(_NAMES[hypothesis], chi2, p_value, assumes, f"χ² = {chi2:,.1f}{how}")
 
     def _of_units(self, hypothesis: Hypothesis, worth: float, assumes: str) -> Verdict:

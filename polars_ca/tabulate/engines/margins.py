@@ -21,7 +21,7 @@ from polars_ca.tabulate import margins
 from polars_ca.tabulate.checks import VALUE
 from polars_ca.tabulate.engines.matching import looked_up
 from polars_ca.tabulate.engines.transfer import Query, to_polars
-from polars_ca.tabulate.margin_rule import LIKE_A_TOTAL, Others, Sum, Verdict, judge
+from polars_ca.tabulate.margin_rule import LIKE_A_TOTAL, Others, Ruling, Sum, judge
 from polars_ca.tabulate.plan import Plan
 
 _ROWS_JUDGED = 1_000
@@ -39,7 +39,7 @@ def without_margins(
         cells = _numbered(cells, plan.row, margin_rows, "i").filter(nw.col("i") == 0).drop("i")
     if any(margins.totallings(columns.keys)):
         sample = _heaviest_rows(numbered, plan, columns)
-        found = margins.verdicts(sample, "column")
+        found = margins.rulings(sample, "column")
         findings += margins.reported(sample, "column", found)
         columns = columns.take(~found["margin"])
     return cells, columns, findings
@@ -76,7 +76,7 @@ def _judged(
     named: pl.DataFrame,
     totalling: margins.Totalling,
     texts: list[int],
-) -> Iterator[tuple[int, Verdict | None]]:
+) -> Iterator[tuple[int, Ruling | None]]:
     candidates = named.filter(totalling.candidates)
     fixed = [key for k, key in enumerate(plan.row) if k not in totalling.over]
     family: Indices = np.zeros(len(candidates), np.intp)
