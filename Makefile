@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 KERNEL = hatch_build.py $(wildcard polars_ca/kernel/*.[ch])
 PYTEST_OPTIONS ?= -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-spark test-hosts test-lowest test-install test-kernel lint bench docs
+.PHONY: demo test test-spark test-hosts test-lowest test-newest test-install test-kernel lint bench docs
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -39,6 +39,13 @@ test-lowest:
 	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install -q -c .venv-lowest/constraints.txt -e ".[test]"
 	.venv-lowest/bin/python -m pytest $(PYTEST_OPTIONS)
+
+# The same tests on the newest Python: conda-forge's, or with no micromamba, the newest on the PATH.
+test-newest:
+	"$$(bash .ci/newest-python)" -m venv --clear .venv-newest
+	.venv-newest/bin/python --version
+	.venv-newest/bin/python -m pip install -q -e ".[test,dask]"
+	.venv-newest/bin/python -m pytest $(PYTEST_OPTIONS)
 
 test-install:
 	PYTHON=$(PYTHON) bash .ci/install-check

@@ -11,6 +11,19 @@ import polars_ca
 from examples import api_reference
 from tests.oracles import ROOT
 
+NAMESPACE = [
+    "cca",
+    "characterize",
+    "dca",
+    "discriminant",
+    "famd",
+    "fit",
+    "fit_grid",
+    "fit_square",
+    "fit_table",
+    "mca",
+]
+
 
 def test_the_public_names_and_signatures_are_the_released_ones():
     pinned = (ROOT / "tests/public_api.txt").read_text().splitlines()
@@ -24,7 +37,7 @@ def test_the_api_reference_is_current():
 @pytest.mark.parametrize("frame", [pl.DataFrame(), pl.LazyFrame()], ids=type)
 def test_the_namespace_has_the_functions_signatures(frame):
     names = [name for name in dir(frame.ca) if not name.startswith("_")]
-    assert names == ["cca", "dca", "discriminant", "fit", "fit_table", "mca"]
+    assert names == NAMESPACE
     for name in names:
         _, *rest = inspect.signature(getattr(polars_ca, name)).parameters.values()
         assert list(inspect.signature(getattr(frame.ca, name)).parameters.values()) == rest
