@@ -82,7 +82,9 @@ def burt_table(codes: Indices, sizes: Indices, weights: Vector | None) -> Counts
     n_records, n_categories = codes.shape[1], int(sizes.sum())
     if n_categories > _DENSE_CATEGORIES:
         return _sparse_burt_table(codes, sizes, weights)
-    packs = list(_packs(sizes, n_records, _PAIRED_PACK_SIZE))
+    # NumPy pays more for each pass over the records than for a miss of the cache.
+    largest = _PAIRED_PACK_SIZE if kernel.is_compiled() else _PACK_SIZE
+    packs = list(_packs(sizes, n_records, largest))
     pairs = list(combinations_with_replacement(packs, 2))
     burt = np.zeros((n_categories, n_categories))
     for chunk in slices(n_records, _RECORDS_PER_CHUNK):
