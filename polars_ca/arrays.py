@@ -16,6 +16,8 @@ Indices: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Counts: TypeAlias = "Matrix | Sparse"
+Operand: TypeAlias = Any
+"""Counts within arithmetic that suits both layouts, which SciPy's stubs cannot follow."""
 
 WHOLE_TOLERANCE = 1e-9
 """A count this near a whole number is one: sums and products of floats leave such traces."""

@@ -66,8 +66,8 @@ def write_outputs(fit: Fit, args: Namespace) -> None:
             _write_frames(fit, args, drafts)
         if args.report is not None:
             draft = drafts.enter_context(replacing(args.report))
-            options = options_for(fit, "report", args)
-            fit.report(draft, title=args.title, interactive=args.interactive, **options)
+            flags = options_for(fit, "report", args)
+            fit.report(draft, title=args.title, interactive=args.interactive, **flags)
         if args.save is not None:
             fit.save(drafts.enter_context(replacing(args.save)))
     if printed:

@@ -19,6 +19,7 @@ from polars_ca.arrays import (
     Counts,
     Indices,
     Matrix,
+    Operand,
     Sparse,
     Vector,
     column_sums,
@@ -230,7 +231,7 @@ class AmongUnits(Variation):
                 margins = block @ (into.toarray() if isinstance(block, np.ndarray) else into)
                 held += (margins > 0).T @ units.copies[part]
                 squares += (margins * margins).T @ units.copies[part]
-                totals += units.copies[part] @ row_sums(margins) ** 2
+                totals += float(units.copies[part] @ row_sums(margins) ** 2)
             found.append((float(squares @ (1 / mass) - totals) / self.n**2, held, squares))
         return found
 
@@ -257,7 +258,7 @@ class AmongUnits(Variation):
     @property
     def is_replicated(self) -> bool:
         n_units = self.units.copies @ (
-            self.units.times(self.units.in_table[:, None] * 1.0)[:, 0] > 0
+            self.units.times(self.units.in_table[:, None].astype(float))[:, 0] > 0
         )
         return bool(n_units >= FEWEST_UNITS) and all(held.max() > 1 for _, held, _ in self._sides)
 
@@ -280,16 +281,15 @@ class AmongUnits(Variation):
         bundle = np.full(len(units), -1)
         bundle[order] = rng.permutation(len(order)) % n
         into, cells = _marks(bundle, n), np.flatnonzero(units.in_table)
-        bundles = sum(sparse(into[part].T @ block) for part, block in units.blocks())
-        amounts = bundles.tocsc()[:, cells].T  # type: ignore[union-attr]
+        bundles: Operand = sum(sparse(into[part].T @ block) for part, block in units.blocks())
+        amounts = bundles.tocsc()[:, cells].T
 
         def draw(size: int) -> Matrix:
             picks = rng.integers(n, size=(size, n)) * size + np.arange(size)[:, None]
             times = np.bincount(picks.ravel(), minlength=n * size).reshape(n, size)
             tables = np.zeros((size, *self.counts.shape))
-            np.add.at(
-                tables, (slice(None), units.rows[cells], units.cols[cells]), (amounts @ times).T
-            )
+            by_cell = np.moveaxis(tables, 0, -1)
+            np.add.at(by_cell, (units.rows[cells], units.cols[cells]), amounts @ times)
             return tables
 
         return draw

@@ -60,13 +60,14 @@ def record_sampler(
         if rows.all() and cols.all():
             return drawn.astype(float)
         tables = np.zeros((size, *counts.shape))
-        tables[:, *np.ix_(rows, cols)] = drawn
+        tables[:, np.flatnonzero(rows)[:, None], np.flatnonzero(cols)] = drawn
         sides = (tables, counts, rows, cols), (tables.swapaxes(1, 2), counts.T, cols, rows)
         for into, table, own, across in sides:
             if len(extra := table[np.ix_(~own, across)]):
                 sizes = np.maximum(np.round(scale * extra.sum(axis=1)), 1).astype(np.int64)
                 shares = extra / extra.sum(axis=1, keepdims=True)
-                into[:, *np.ix_(~own, across)] = rng.multinomial(sizes, shares, (size, len(extra)))
+                i, j = np.ix_(~own, across)
+                into[:, i, j] = rng.multinomial(sizes, shares, (size, len(extra)))
         return tables
 
     return draw

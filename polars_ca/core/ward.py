@@ -81,8 +81,10 @@ def ward(points: Counts, mass: Vector) -> tuple[Indices, Vector]:
         pairs[step], lost[step] = (a, b), max(price, height[a], height[b])
         height[a], gone[b] = lost[step], np.inf
         clusters.merge(a, b)
-    order = np.argsort(lost, kind="stable")
-    return pairs[order], lost[order]
+    by_cost = np.argsort(lost, kind="stable")
+    # Merges that tie but for rounding keep the order in which they were made.
+    tie = np.cumsum(np.diff(lost[by_cost], prepend=0) > _TIE * lost[by_cost])
+    return pairs[by_cost[np.lexsort((by_cost, tie))]], lost[by_cost]
 
 
 def cut(pairs: Indices, k: int) -> Indices:

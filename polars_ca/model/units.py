@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, best_layout, submatrix
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Operand, Vector, best_layout, submatrix
 from polars_ca.stored import stored_as
 from polars_ca.threads import slices
 
@@ -43,7 +43,7 @@ class Units:
     def copies(self) -> Vector:
         return np.ones(len(self)) if self.repeats is None else self.repeats
 
-    def blocks(self) -> Iterator[tuple[slice, Counts]]:
+    def blocks(self) -> Iterator[tuple[slice, Operand]]:
         """Some units, and their weighted amounts, so that ticks are never unpacked whole."""
         is_packed = isinstance(self.amounts, np.ndarray)
         width = len(self.rows) if is_packed else self.amounts.nnz // max(len(self), 1) + 8

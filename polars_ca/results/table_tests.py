@@ -51,7 +51,7 @@ class TableTests(ABC):
         return self.dimension(k)[1] if k else 0.0
 
     def df(self, k: int) -> int:
-        return (self.counts.shape[0] - k - 1) * (self.counts.shape[1] - k - 1)
+        return int((self.counts.shape[0] - k - 1) * (self.counts.shape[1] - k - 1))
 
     def inertia_from(self, k: int) -> float:
         eigenvalues = self.ordination.singular_values[0] ** 2
@@ -171,7 +171,7 @@ class OfCounts(TableTests):
         p_value = chdtrc(self.df(k), chi2)
         if k and self.ordination.singular_values[0, 0] >= _STRONG:
             p_value = np.fmax(p_value, self._as_units.dimension(k)[1])
-        return chi2, p_value
+        return chi2, float(p_value)
 
     def axis_p(self, k: int) -> float:
         """Rare cells can make the first axis, even where the rest of the table holds a pattern."""

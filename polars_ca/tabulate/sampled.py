@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import is_whole, stored_values
+from polars_ca.arrays import Operand, is_whole, stored_values
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.model.table import Table
 from polars_ca.model.units import Sample
@@ -72,7 +72,7 @@ def check_in_place(source: Source, recipe: Recipe) -> None:
 
 
 def of_lines(recipe: Recipe, repeats: LineSums, table: Table) -> Sample | None:
-    squares = repeats.squares(table)
+    squares: Operand = repeats.squares(table)
     if recipe.weight is not None:
         with np.errstate(over="ignore"):
             squares = table.counts * table.counts if squares is None else squares

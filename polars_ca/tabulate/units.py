@@ -150,6 +150,6 @@ def units_of_lines(
     else:
         cells, cell = np.unique(flat, return_inverse=True)
     index = np.int32 if max(n_units, len(flat)) < 2**31 else np.int64
-    at = unit[used].astype(index), cell.astype(index)
+    at: tuple[Indices, Indices] = np.asarray(unit[used], index), np.asarray(cell, index)
     held = from_cells(*at, amounts[used], (n_units, len(cells)))
     return Units(*np.divmod(cells, width), held, None if weights is None else weights[:n_units])

@@ -285,7 +285,8 @@ class CCA(ScaledFit):
         return sentences.describe(self._ordination, self._regression, self._terms, verdict, axis_p)
 
     def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
-        """The sites are the units, so `effective_n` has no part in it."""
+        if effective_n is not None:
+            warn("A CCA's test takes the sites as its units, so `effective_n` changes nothing.")
         return anova.verdict(self._table.counts, self._regression, self._terms, seed)
 
     def _first_dims(self, n_dims: int | None) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices, Mask, dense, from_cells, submatrix
+from polars_ca.arrays import Indices, Mask, Operand, dense, from_cells, submatrix
 from polars_ca.core.answers import burt_table
 from polars_ca.methods.mca import frames
 from polars_ca.methods.mca.ordination import Survey
@@ -57,11 +57,11 @@ def _departures(ordination: Ordination, tests: SurveyTests) -> Iterator[Sentence
     answers = tests.answers
     chosen = heaviest(ordination.columns)
     at = np.flatnonzero(chosen)
-    burt = burt_table(*answers.active_codes, answers.weights)
+    burt: Operand = burt_table(*answers.active_codes, answers.weights)
     every, variable = np.arange(burt.shape[0]), answers.variable[: burt.shape[0]]
     into = from_cells(every, variable, np.ones(len(every)), (len(every), answers.n_active))
     by_variable, own = dense(burt @ into), variable[at]
-    margins, totals = by_variable[at][:, own], (into.T @ by_variable)[np.ix_(own, own)]
+    margins, totals = by_variable[at][:, own], np.asarray(into.T @ by_variable)[np.ix_(own, own)]
     expected = margins * margins.T / np.where(totals > 0, totals, np.inf) * (own[:, None] < own)
     observed = dense(submatrix(burt, chosen[every], chosen[every]))
 

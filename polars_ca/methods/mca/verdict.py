@@ -133,7 +133,9 @@ class SurveyTests:
     def _first_axis_of_noise(self) -> chance.Remembered:
         draw, cost = self._noise(np.random.default_rng(self.seed))
         # An axis needs only a yes or no, so it gets a tenth of the draws' budget.
-        return chance.Remembered(lambda size: np.linalg.eigvalsh(draw(size))[:, -1], 10 * cost)
+        return chance.Remembered(
+            lambda size: np.asarray(np.linalg.eigvalsh(draw(size))[:, -1], float), 10 * cost
+        )
 
     def axis_p(self, dim: int) -> float:
         """How often the first axis of noise is as large as this one, counting from 0."""
