@@ -245,10 +245,23 @@ def series_looks(points: pl.DataFrame, colors: Colors | None = None) -> dict[str
         color = listed[(number if listed is PALETTE else place) % len(listed)]
         color = chosen.get(name) or chosen.get(side) or (GREY if side == "mean" else color)
         looks[name] = (color, _SHAPES[number % len(_SHAPES)])
+    for name, own in _extras_of_a_variable(points):
+        looks[name] = looks[own]
     if "arrow" in points.columns:
         for name in points.filter(pl.col("arrow").all().over("series"))["series"].unique():
             looks[name] = (looks[name][0], _ARROW)
     return looks
+
+
+def _extras_of_a_variable(points: pl.DataFrame) -> list[tuple[str, str]]:
+    """Where a side has several variables, each supplementary series with its active namesake."""
+    if "variable" not in points.columns:
+        return []
+    kinds = points.select("series", "side", "variable", "supplementary").unique("series")
+    kinds = kinds.filter(pl.col("variable").n_unique().over("side") > 1)
+    active = kinds.filter(supplementary=False)
+    pairs = kinds.filter("supplementary").join(active, on=["side", "variable"])
+    return pairs.select("series", "series_right").rows()
 
 
 def is_quantity(values: pl.Series) -> bool:

@@ -6,6 +6,8 @@ import pytest
 
 import polars_ca
 from polars_ca import CAError, charts
+from polars_ca.charts.appearance import series_looks
+from polars_ca.charts.frames import with_series
 from tests.charts.generated import community, survey
 
 QUESTIONS = ["q1", "q2", "often"]
@@ -164,3 +166,12 @@ def test_the_dca_map_is_in_sd_units_and_has_no_charts_of_inertia(draw):
     length = fit.eigenvalues()["axis_length"][0]
     assert across / drawn.pixels_per_unit()[0, 0] == pytest.approx(length)
     assert not hasattr(fit.plot, "scree")
+
+
+def test_a_variables_supplementary_levels_have_its_colour_and_shape():
+    points = pl.DataFrame(
+        {"variable": list("aabbbc"), "label": list("uvwxyz"), "side": "column"}
+    ).with_columns(supplementary=pl.col("label") >= "y")
+    looks = series_looks(with_series(points))
+    assert looks["b (supplementary)"] == looks["b"]
+    assert len({looks[name][0] for name in ("a", "b", "c (supplementary)")}) == 3
