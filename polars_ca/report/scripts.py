@@ -12,7 +12,7 @@ import vl_convert
 from polars_ca.report.blocks import Explorer
 from polars_ca.report.drawing import VEGA_LITE, plain_spec
 
-_PHONE_WIDTH = 262
+_PHONE_WIDTH = 252
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from polars_ca.charts.style import headed
 from polars_ca.errors import CAError
 
 _WIDTH, _HEIGHT, _PANEL_WIDTH, _STACKED_BELOW = 500, 440, 280, 400
+_NARROWEST_PANEL = 240
 _MOST_DIMS = 8
 _HOW = "Click a point. Scroll to zoom, drag to pan, and double-click to start again."
 
@@ -77,15 +78,14 @@ def explorer(
         points, dims = _spread_out(points, height / width), [1, 2]
         axes = [[*titles, "Height has no meaning"] for titles in axes]
     limit, stacked = colour_limit(points), width < _STACKED_BELOW
-    chart = Panels(
+    chart: alt.ConcatChart = Panels(
         data={"values": records(points, dims, limit)},
         concat=[
             plane(points, limit, width, height, is_strip=is_strip),
-            listing(wording, max(width, _PANEL_WIDTH) if stacked else _PANEL_WIDTH),
+            listing(wording, max(width, _NARROWEST_PANEL) if stacked else _PANEL_WIDTH),
         ],
         columns=1 if stacked else 2,
         spacing=24,
-        align="none",
     ).add_params(*params, alt.param("axes", axes), *controls.window(points, dims, width, height))
     heading: Any = {**options, "height": height}
     title, room = wording.title or map_title(points), width + _PANEL_WIDTH * (not stacked)

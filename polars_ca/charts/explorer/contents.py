@@ -88,4 +88,4 @@ def _shades(residuals: list[float], limit: float) -> str:
     middle = len(SHADES) // 2
     levels = np.round(np.clip(np.array(residuals) / limit, -1, 1) * middle) + middle
     letters = np.nan_to_num(levels + ord(SHADES[0]), nan=ord("-"))
-    return letters.astype(np.uint8).tobytes().decode()
+    return bytes(letters.astype(np.uint8)).decode()

@@ -37,7 +37,8 @@ def listing(wording: Wording, width: int) -> alt.LayerChart:
 
     def written(chart: alt.Chart, field: str, x: int, y: str, **look: Any) -> alt.Chart:
         look = {"align": "left", "font": FONT, "color": TEXT, "style": f"ca-{field}"} | look
-        return chart.mark_text(x=x, y=alt.ExprRef(y), **look).encode(text=f"{field}:N")
+        text: alt.Chart = chart.mark_text(x=x, y=alt.ExprRef(y), **look).encode(text=f"{field}:N")
+        return text
 
     bars = lines.mark_rect(
         style="ca-bar",
@@ -88,7 +89,7 @@ def listing(wording: Wording, width: int) -> alt.LayerChart:
         ),
     ]
     height = _FOOT + _NOTE_LINE * len(foot)
-    return alt.layer(*layers, width=width, height=height, view={"stroke": None})
+    return alt.LayerChart(layer=layers, width=width, height=height, view={"stroke": None})
 
 
 def _amount(field: str) -> str:

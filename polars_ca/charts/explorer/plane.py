@@ -1,5 +1,7 @@
 """The explorer's map: points that take a residual's colour, and labels placed as it moves."""
 
+from typing import Any
+
 import altair as alt
 import polars as pl
 
@@ -26,7 +28,8 @@ _DIMMED = "(needle != '' && !datum.found)"
 def plane(
     points: pl.DataFrame, limit: float, width: int, height: int, *, is_strip: bool
 ) -> alt.LayerChart:
-    looks = series_looks(points)
+    # No marker is hollow here, so supplementary levels keep looks of their own.
+    looks = series_looks(points.drop("variable"))
     colors, shapes = (lookup(looks, part) for part in zip(*looks.values(), strict=True))
     has_quality = any(name.startswith("cos2_") for name in points.columns)
     measured = _measured(limit, faces_itself=points["side"].n_unique() == 1)
@@ -51,7 +54,7 @@ def plane(
     tips = [tooltip("name", "Point"), tooltip("series", "Of"), tooltip("mass", "Mass", ".3p")]
     tips += [tooltip("quality", "Quality (cos²)", ".0%")] if has_quality else []
     area = 90 if len(points) <= _BUSY * points["group"].n_unique() else 36
-    look = {"filled": True, "clip": True, "size": area, "cursor": "pointer"}
+    look: dict[str, Any] = {"filled": True, "clip": True, "size": area, "cursor": "pointer"}
     key = legend(
         None,
         orient="bottom",
@@ -71,12 +74,14 @@ def plane(
             "condition": [
                 {"test": IS_PICKED, "value": 1},
                 {"test": "isValid(datum.shade)", "value": 0},
-                {"test": f"{_DIMMED} || ({HAS_PICK} && !datum.found)", "value": 0.25},
+                {"test": _DIMMED, "value": 0.12},
+                {"test": f"{HAS_PICK} && !datum.found", "value": 0.25},
             ],
             "value": 0.85,
         },
         tooltip=tips,
         description="name:N",
+        order="front:Q",
     )
     ramp = alt.Scale(domain=[-limit, 0, limit], range=[LESS, _NEUTRAL, MORE], interpolate="lab")
     ramp_key = legend(
@@ -89,11 +94,10 @@ def plane(
         gradientThickness=8,
         titleFontWeight="normal",
     )
+    larger: dict[str, Any] = look | {"size": 1.5 * area}
     shaded = (
         shown.transform_filter("isValid(datum.shade)")
-        .mark_point(
-            style="ca-residual", stroke=GREY, strokeWidth=0.6, **look | {"size": 1.5 * area}
-        )
+        .mark_point(style="ca-residual", stroke=GREY, strokeWidth=0.6, **larger)
         .encode(
             x,
             y,
@@ -101,9 +105,10 @@ def plane(
                 "shade:Q", scale=ramp, legend=ramp_key if points["faced"].list.len().sum() else None
             ),
             shape=alt.Shape("series:N", scale=shapes, legend=None),
-            opacity={"condition": {"test": _DIMMED, "value": 0.18}, "value": 1},
+            opacity={"condition": {"test": _DIMMED, "value": 0.12}, "value": 1},
             tooltip=tips,
             description="name:N",
+            order="front:Q",
         )
     )
     ring = (
@@ -117,17 +122,16 @@ def plane(
     layers = [
         origin.encode(x),
         *([] if is_strip else [origin.encode(y)]),
-        # Under the points, or a label would take the clicks of any point that it covers.
-        _labels(shown, width, height).encode(x, y),
         ring,
         plain.add_params(*selections()),
         shaded,
+        _labels(shown, width, height).encode(x, y),
         _status(measured),
         caption("axes[shown_group][across]", width / 2, height + 28, align="center"),
         caption("axes[shown_group][upward]", -46, height / 2, align="center", angle=270),
     ]
-    own = dict.fromkeys(("color", "fill", "shape"), "independent")
-    return alt.layer(*layers, width=width, height=height).resolve_scale(**own)
+    own = alt.Resolve(scale=dict.fromkeys(("color", "fill", "shape"), "independent"))
+    return alt.LayerChart(layer=layers, width=width, height=height, resolve=own)
 
 
 def _measured(limit: float, *, faces_itself: bool) -> alt.Chart:
@@ -147,6 +151,7 @@ def _measured(limit: float, *, faces_itself: bool) -> alt.Chart:
             f"&& !datum.found && !{IS_PICKED}",
             level=f"{faces} ? indexof('{SHADES}', {letter}) : -1",
             shade=f"datum.level < 0 ? null : (datum.level / {middle} - 1) * {limit}",
+            front=f"(datum.found ? 3 : 0) + abs(datum.shade || 0) / {limit} - datum.rank",
         )
     )
 
@@ -161,8 +166,7 @@ def _labels(shown: alt.Chart, width: int, height: int) -> alt.Chart:
             half=half,
             middle=f"clamp(datum.px, datum.half, {width} - datum.half)",
             lift=f"datum.py < {2 * _LIFT} ? {_LIFT} : -{_LIFT}",
-            urgency=f"{IS_PICKED} ? -3 : datum.found ? datum.rank - 2 : "
-            f"datum.rank - (datum.level < 0 ? 0 : abs(datum.level / {len(SHADES) // 2} - 1))",
+            urgency=f"{IS_PICKED} ? -5 : -datum.front",
         )
         .transform_filter(
             f"inrange(datum.px, [0, {width}]) && inrange(datum.py, [0, {height}]) "
@@ -174,7 +178,7 @@ def _labels(shown: alt.Chart, width: int, height: int) -> alt.Chart:
     lowered = _with_clashes(ranked).transform_calculate(
         lift=f"datum.clashes ? {_LIFT + 1} : datum.lift"
     )
-    return (
+    labels: alt.Chart = (
         _with_clashes(lowered)
         .transform_filter("!datum.clashes")
         .mark_text(
@@ -187,24 +191,23 @@ def _labels(shown: alt.Chart, width: int, height: int) -> alt.Chart:
             dy=alt.ExprRef("datum.lift"),
             limit=_LABEL_LIMIT,
             clip=True,
-            cursor="pointer",
             aria=False,
         )
         .encode(text="name:N")
     )
+    return labels
 
 
 def _with_clashes(labels: alt.Chart) -> alt.Chart:
     """Vega-Lite has no label layout, so each label is paired with every other."""
+    everyone: Any = {"op": "values", "field": "id", "as": "rival"}
     clash = (
         "datum.rival.turn < datum.turn"
         " && abs(datum.rival.middle - datum.middle) < datum.rival.half + datum.half"
         f" && abs(datum.rival.py + datum.rival.lift - datum.py - datum.lift) < {_LINE_HEIGHT}"
     )
     return (
-        labels.transform_window(
-            [{"op": "values", "field": "id", "as": "rival"}], frame=[None, None]
-        )
+        labels.transform_window([everyone], frame=[None, None])
         .transform_flatten(["rival"])
         .transform_calculate(clash=f"{clash} ? 1 : 0")
         .transform_joinaggregate(clashes="sum(clash)", groupby=["id"])
@@ -215,7 +218,7 @@ def _with_clashes(labels: alt.Chart) -> alt.Chart:
 def _status(measured: alt.Chart) -> alt.Chart:
     found = "needle == '' ? '' : 'Found: ' + datum.n_found + ' of ' + datum.n + '. '"
     hidden = "datum.n_hidden ? 'Hidden: ' + datum.n_hidden + ' of ' + datum.n + '.' : ''"
-    return (
+    status: alt.Chart = (
         measured.transform_aggregate(n="count()", n_found="sum(found)", n_hidden="sum(hidden)")
         .transform_calculate(status=f"({found}) + ({hidden})")
         .mark_text(
@@ -223,3 +226,4 @@ def _status(measured: alt.Chart) -> alt.Chart:
         )
         .encode(text="status:N")
     )
+    return status

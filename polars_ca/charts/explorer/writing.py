@@ -10,6 +10,7 @@ from polars_ca.charts.palette import TEXT
 
 def caption(expression: str, x: float, y: float, **look: Any) -> alt.Chart:
     look = {"font": FONT, "color": TEXT, "align": "left", "style": "ca-caption"} | look
-    return alt.Chart({"values": [{}]}).mark_text(
+    text: alt.Chart = alt.Chart({"values": [{}]}).mark_text(
         text=alt.ExprRef(expression), x=x, y=y, clip=False, **look
     )
+    return text

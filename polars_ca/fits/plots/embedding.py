@@ -72,7 +72,9 @@ def embedded(explored: Explored, dims: list[int], n_groups: int) -> pl.DataFrame
 
 def _heaviest(points: pl.DataFrame, most: int) -> Indices:
     mass = points["mass"].fill_null(0.0).to_numpy()
-    return np.sort(np.argsort(-mass, kind="stable")[:most])
+    # Equal masses are sampled, since the first by label may all lie in one corner.
+    shuffled = np.random.default_rng(0).permutation(len(mass))
+    return np.sort(shuffled[np.argsort(-mass[shuffled], kind="stable")[:most]])
 
 
 def _cells(comparison: Comparison, at: Indices, faced: Indices) -> pl.DataFrame:
