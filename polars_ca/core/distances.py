@@ -44,7 +44,12 @@ def nearest(
     from scipy.spatial import KDTree
 
     asked = np.arange(1, min(k + 1, len(candidates)) + 1)
-    distance, found = KDTree(points[candidates]).query(points, asked.tolist(), workers=-1)
+    # Which of several tied neighbours makes the cut must not hang on the last bit.
+    rounded = np.round(points, 10)
+    _, found = KDTree(rounded[candidates]).query(rounded, asked.tolist(), workers=-1)
+    distance = np.column_stack(
+        [np.linalg.norm(points[candidates[nth]] - points, axis=1) for nth in np.transpose(found)]
+    )
     order = np.lexsort((found, np.round(distance, 12)))
     neighbor = candidates[np.take_along_axis(found, order, axis=1)]
     is_other = neighbor != np.arange(len(points))[:, None]
