@@ -24,8 +24,9 @@ demo: $(VENV)/.core
 test: $(VENV)/.with-test $(VENV)/.with-dask
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
 
-test-spark: $(VENV)/.with-test $(VENV)/.with-test-spark
+test-spark: $(VENV)/.with-test $(VENV)/.with-dask $(VENV)/.with-test-spark
 	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py tests/test_one_answer.py
+	POLARS_CA_DASK_CLUSTER=1 $(BIN)/python -m pytest -q -k dask tests/tabulate/test_engines.py
 
 # Streamlit, marimo and JupyterLab bring many pins, so they get an environment of their own.
 test-hosts:

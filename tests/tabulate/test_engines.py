@@ -1,5 +1,7 @@
 """Real engines, all on this machine, each held to what Polars gives."""
 
+import os
+from contextlib import ExitStack
 from datetime import date
 from unittest.mock import patch
 
@@ -30,8 +32,15 @@ def dask():
     import dask.dataframe
     from dask.distributed import Client, LocalCluster
 
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
+    with ExitStack() as stack:
+        # A cluster's shuffles take minutes in all, so `make test-spark` alone starts one.
+        if os.environ.get("POLARS_CA_DASK_CLUSTER"):
+            local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+            cluster = stack.enter_context(LocalCluster(n_workers=2, threads_per_worker=1, **local))
+            stack.enter_context(Client(cluster))
+        else:
+            settings = {"scheduler": "synchronous", "dataframe.shuffle.method": "tasks"}
+            stack.enter_context(dask.config.set(settings))
         yield lambda frame: dask.dataframe.from_pandas(frame.to_pandas(), npartitions=2)
 
 
