@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Counts, best_layout, filled_cells, stored_values
+from polars_ca.arrays import Counts, best_layout, filled_cells, from_cells, stored_values
 from polars_ca.errors import CAError, first_few
 from polars_ca.model.labels import text_of
 from polars_ca.model.points import Points
@@ -73,7 +73,12 @@ def _as_array(matrix: Any) -> Any:
     if any(dtype.kind not in "biuf" for dtype in matrix.dtypes):
         return matrix
     if matrix.size and all(getattr(dtype, "fill_value", None) == 0 for dtype in matrix.dtypes):
-        return matrix.sparse.to_coo()
+        # `sparse.to_coo()` refuses a SciPy that is older than pandas likes.
+        columns = [column.array for _, column in matrix.items()]
+        rows = np.concatenate([column.sp_index.to_int_index().indices for column in columns])
+        cols = np.repeat(np.arange(len(columns)), [column.npoints for column in columns])
+        values = np.concatenate([column.sp_values for column in columns], dtype=np.float64)
+        return from_cells(rows, cols, values, matrix.shape)
     return matrix.to_numpy(np.float64, na_value=np.nan)
 
 

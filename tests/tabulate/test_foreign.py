@@ -47,7 +47,11 @@ def test_any_index_labels_a_table_a_matrix_or_records(kind):
         polars_ca.fit_matrix(wide, index),
         polars_ca.fit(records, "row", "col", "n"),
     ]
-    if kind not in ("mixed", "huge"):
+    if kind == "uuids":  # older PyArrow does not infer their type
+        ids = pa.array([key.bytes for key in records["row"]], pa.uuid())
+        table = pa.Table.from_pandas(records.drop(columns="row")).append_column("row", ids)
+        fits.append(polars_ca.fit(table, "row", "col", "n"))
+    elif kind not in ("mixed", "huge"):
         fits.append(polars_ca.fit(pa.Table.from_pandas(records), "row", "col", "n"))
     for fit in fits:
         assert fit.rows()[:, 0].to_list() == labels

@@ -122,7 +122,7 @@ def _row_totals(cells: Query, plan: Plan) -> Query:
 
 
 def _heaviest(totals: Query, plan: Plan, n: int) -> pl.DataFrame:
-    rows = to_polars(totals.top_k(n, by=VALUE))
+    rows = to_polars(totals.sort(VALUE, descending=True).head(n))
     return rows[plan.row].sort(plan.row, nulls_last=True)
 
 
