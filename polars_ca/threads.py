@@ -27,9 +27,11 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_threads(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def in_threads(
+    job: Callable[[Item], Result], items: Sequence[Item], *, is_worth_it: bool = True
+) -> list[Result]:
     """`job` of each item, in order."""
-    if len(items) < 2:
+    if len(items) < 2 or not is_worth_it:
         return [job(item) for item in items]
     with workers() as each:
         return list(each(job, items))

@@ -23,7 +23,9 @@ _CELLS_PER_PIECE = 1_000_000
 _RECORDS_PER_OWN_CELL = 2
 """A thread gets a table of its own only if it has this many records for each cell of it."""
 _MOSTLY_ONES = 1.2
+_AT_ONCE = 8  # as in sums.c
 _MOST_BANDS = 8  # each band's thread reads all the records
+_CELLS_PER_BAND, _MOST_SORTED_BANDS = 200_000, 256
 
 
 class Keys(Protocol):
@@ -60,7 +62,8 @@ class LabelTable:
 
 def add_cells(table: Matrix, rows: Indices, cols: Indices, values: Vector | None) -> None:
     """Threads share out the records of a small table, and the cells of a large one."""
-    shares = _shares([(rows, cols, values)], _n_shares(len(rows), table.size))
+    each = len(rows) // _n_shares(len(rows), table.size) + 1
+    shares = [_pieces([share]) for share in _pieces([(rows, cols, values)], each)] or [[]]
     tables = [table, *(np.zeros_like(table) for _ in shares[1:])]
     jobs = [(own, share, 0, table.size) for own, share in zip(tables, shares, strict=True)]
     if len(jobs) == 1 and len(rows) > _KEYS_PER_PIECE:
@@ -78,29 +81,46 @@ def add_cells(table: Matrix, rows: Indices, cols: Indices, values: Vector | None
             table += own
 
 
-def add_rows(sums: Matrix, table: Matrix, codes: Indices) -> None:
-    native.add_rows(sums, _as(table, np.float64), _as(codes, np.uint32))
+def summed_rows(table: Matrix, codes: Indices) -> Matrix:
+    k = table.shape[1]
+    width = k + -k % _AT_ONCE
+    padded = _as(table if width == k else np.pad(table, ((0, 0), (0, width - k))), np.float64)
+    sums = np.empty((width, codes.shape[1]))
+    native.sum_rows(sums, padded, _as(codes, np.uint32), width)
+    return sums[:k].T
 
 
 def summed_cells(batches: list[Cells], row_place: Indices, col_place: Indices) -> Sparse:
-    """Two counting sorts, by column and then by row, bring each cell's repeats together."""
+    """Two counting sorts, by column and then by row, bring each cell's repeats together.
+
+    They take a band of rows at a time, since a sort that stays in cache is several times as fast.
+    """
     from scipy.sparse import csr_array
 
-    flipped = [(cols, rows, values) for rows, cols, values in batches]
-    batches.clear()
-    starts, rows, values = _sorted_by_key(flipped, col_place)
-    by_column: list[Cells] = [
-        (rows, np.arange(len(col_place), dtype=np.uint32).repeat(np.diff(starts)), values)
-    ]
-    del rows, values
-    starts, cols, values = _sorted_by_key(by_column, row_place)
-    sums = np.empty(len(cols)) if values is None else values
-    cuts = np.searchsorted(starts[:-1], np.arange(0, len(cols), _CELLS_PER_PIECE)).tolist()
-    kept = 0
-    for (first, stop), start in zip(pairwise([*cuts, len(row_place)]), starts[cuts], strict=True):
+    shape = n_rows, n_cols = len(row_place), len(col_place)
+    n = sum(len(rows) for rows, _, _ in batches)
+    has_values = any(values is not None for _, _, values in batches)
+    n_bands = min(n // max(_CELLS_PER_BAND, _RECORDS_PER_OWN_CELL * n_cols) + 1, _MOST_SORTED_BANDS)
+    bands = _in_bands(batches, row_place, height := n_rows // n_bands + 1)
+    firsts = np.cumsum([0, *(sum(len(cols) for cols, _, _ in band) for band in bands)])
+    starts, cols, sums = np.zeros(n_rows + 1, np.int64), np.empty(n, np.uint32), np.empty(n)
+
+    def sort(band: int) -> None:
+        own, ends = slice(*firsts[band : band + 2]), starts[1:][band * height :][:height]
+        rows = np.empty(own.stop - own.start, np.uint32)
+        values = np.empty(len(rows)) if has_values else None
+        sizes = _deal(bands[band], col_place, rows, values)
+        bands[band].clear()
+        by_column = rows, np.arange(n_cols, dtype=np.uint32).repeat(sizes), values
+        into = cols[own], sums[own] if has_values else None
+        ends[:] = own.start + _deal(_pieces([by_column]), np.arange(len(ends)), *into).cumsum()
+
+    in_threads(sort, range(len(bands)))
+    cuts = np.searchsorted(starts[:-1], np.arange(0, n, _CELLS_PER_PIECE)).tolist()
+    kept, values = 0, sums if has_values else None
+    for (first, stop), start in zip(pairwise([*cuts, n_rows]), starts[cuts], strict=True):
         kept = native.merge_repeats(starts[first + 1 : stop + 1], cols, values, sums, start, kept)
     starts = starts.astype(np.int32 if kept < 2**31 else np.int64)
-    shape = len(row_place), len(col_place)
     return csr_array((sums[:kept], cols[:kept].view(np.int32), starts), shape=shape)
 
 
@@ -140,33 +160,38 @@ def _narrowest(values: Vector) -> NDArray[Any]:
     return _as(values, np.float64)
 
 
-def _sorted_by_key(batches: list[Cells], place: Indices) -> tuple[Indices, Indices, Vector | None]:
-    """From (keys, items, values): where each place starts, and items and values in that order.
-
-    The sort is stable, whatever the number of threads. It empties `batches`.
-    """
-    n, n_keys = sum(len(keys) for keys, _, _ in batches), len(place)
-    values = np.empty(n) if any(v is not None for _, _, v in batches) else None
-    shares = _shares(batches, _n_shares(n, n_keys))
+def _in_bands(batches: list[Cells], row_place: Indices, height: int) -> list[list[Cells]]:
+    """Each band's columns, rows within it, and values, in their order. Empties `batches`."""
+    place, bands = _as(row_place, np.uint32), np.arange(-(-len(row_place) // height))
+    pieces = dict(enumerate(_pieces(batches)))
     batches.clear()
-    items, counts = np.empty(n, np.uint32), np.zeros((len(shares), n_keys))
 
-    def count(share: int) -> None:
-        for keys, _, _ in shares[share]:
-            native.add_cells(counts[share], n_keys, None, _as(keys, np.uint32), None, 0, n_keys)
+    def split(piece: int) -> list[Cells]:
+        rows, cols, values = pieces.pop(piece)
+        rows = place.take(_as(rows, np.uint32))
+        band = rows // np.uint32(height)
+        rows -= band * np.uint32(height)
+        to_rows, to_cols = np.empty((2, len(rows)), np.uint32)
+        to_values = None if values is None else np.empty(len(rows))
+        _deal([(band, rows, values)], bands, to_rows, to_values)
+        ends = _deal([(band, cols, None)], bands, to_cols, None).cumsum().tolist()
+        parts = (slice(*span) for span in pairwise([0, *ends]))
+        return [_part((to_cols, to_rows, to_values), part) for part in parts]
 
-    def deal(share: int) -> None:
-        into = () if values is None else (values,)
-        for cells in shares[share]:
-            native.deal_items(*_typed(cells), free[share], items, *into)
+    done = in_threads(split, range(len(pieces)))
+    return [[parts[band] for parts in done] for band in bands]
 
-    in_threads(count, range(len(shares)))
-    starts = np.zeros(n_keys + 1, np.int64)
-    starts[1:][place] = counts.sum(axis=0)
-    starts = starts.cumsum()
-    free = (starts[place] + counts.cumsum(axis=0) - counts).astype(np.uint64)
-    in_threads(deal, range(len(shares)))
-    return starts, items, values
+
+def _deal(pieces: list[Cells], place: Indices, items: Indices, values: Vector | None) -> Indices:
+    """Sort (keys, items, values) stably by each key's place, and say how many each place has."""
+    counts, sizes = np.zeros(n_keys := len(place)), np.empty(n_keys, np.int64)
+    for keys, _, _ in pieces:
+        native.add_cells(counts, n_keys, None, _as(keys, np.uint32), None, 0, n_keys)
+    sizes[place] = counts
+    free, into = (sizes.cumsum() - sizes)[place], () if values is None else (values,)
+    for cells in pieces:
+        native.deal_items(*_typed(cells), free, items, *into)
+    return sizes
 
 
 def _n_shares(n_records: int, n_own_cells: int) -> int:
@@ -174,16 +199,14 @@ def _n_shares(n_records: int, n_own_cells: int) -> int:
     return min(worthwhile, n_threads()) if worthwhile > 1 else 1
 
 
-def _shares(batches: list[Cells], n_shares: int) -> list[list[Cells]]:
-    """The cells in short pieces, in order, shared out about evenly."""
-    n, done = sum(len(rows) for rows, _, _ in batches), 0
-    shares: list[list[Cells]] = [[] for _ in range(n_shares)]
-    for rows, cols, values in batches:
-        for at in slices(len(rows), min(n // n_shares + 1, _CELLS_PER_PIECE)):
-            piece = rows[at], cols[at], None if values is None else values[at]
-            shares[(done + len(piece[0]) // 2) * n_shares // n].append(piece)
-            done += len(piece[0])
-    return shares
+def _pieces(batches: list[Cells], size: int = 0) -> list[Cells]:
+    size = size or _CELLS_PER_PIECE
+    return [_part(cells, part) for cells in batches for part in slices(len(cells[0]), size)]
+
+
+def _part(cells: Cells, part: slice) -> Cells:
+    rows, cols, values = cells
+    return rows[part], cols[part], None if values is None else values[part]
 
 
 def _typed(cells: Cells) -> Cells:

@@ -36,9 +36,11 @@ enum {
     IN_VIEW = 12,       /* text up to this long lies in its view */
     SHORT = 16,         /* and up to this long, wholly in `head` and `tail` */
     BLOCK = 64,         /* keys whose slots are fetched together */
+    MET_BITS = 10,      /* `recall` remembers 2^10 views */
     LONGEST_PROBE = 128 /* chance gives this less than once in 10^10 labels */
 };
 #define UNSEEN UINT32_MAX
+#define GOLDEN 0x9E3779B97F4A7C15u
 
 /* A key, or a slot that holds one. `number` is its code plus 1, and 0 in an empty slot. */
 typedef struct {
@@ -78,15 +80,17 @@ INLINE size_t home(const Table *table, const Label *key) {
         size_t next = at + 16 < key->size ? at + 8 : key->size - 8;
         hash = mix(word(key->text + at) ^ table->seeds[0], word(key->text + next) ^ hash);
     }
-    return (size_t)(hash * 0x9E3779B97F4A7C15u >> (64 - table->bits));
+    return (size_t)(hash * GOLDEN >> (64 - table->bits));
 }
+
+INLINE int is_null(const uint8_t *valid, size_t i) { return valid && !(valid[i / 8] >> i % 8 & 1); }
 
 INLINE Label read_key(const Chunk *chunk, const uint8_t *valid, int width, size_t i) {
     static const uint8_t ones[16] = {255, 255, 255, 255, 255, 255, 255, 255};
     Label key = {0};
     i += (size_t)chunk->offset;
     const uint8_t *item = (const uint8_t *)chunk->buffers[1] + i * width;
-    if (valid && !(valid[i / 8] >> i % 8 & 1)) {
+    if (is_null(valid, i)) {
         key.tail = 1; /* no other key of size 0 has a tail */
     } else if (width < VIEW) {
         memcpy(&key.head, item, width);
@@ -133,7 +137,7 @@ static Status rebuild(Table *table, int bits) {
     table->bits = bits;
     if (!old.slots) return DONE;
     for (int i = 0; i < 2 && bits == old.bits; i++)
-        table->seeds[i] = mix(old.seeds[i] + 0x9E3779B97F4A7C15u, 0xD6E8FEB86659FD93u + 2 * i);
+        table->seeds[i] = mix(old.seeds[i] + GOLDEN, 0xD6E8FEB86659FD93u + 2 * i);
     for (Label *label = old.slots; label < old.slots + ((size_t)1 << old.bits); label++)
         if (label->number) table->slots[probe(table, label, home(table, label))] = *label;
     free(old.allocation);
@@ -163,11 +167,34 @@ static Status admit(Table *table, Label key, uint32_t *code) {
     }
 }
 
+/* Equal views are equal labels, and a few short or shared labels have few views. So a view that
+ * was met before needs no reading. Returns how many keys it coded before that stopped paying. */
+static size_t recall(const Table *table, Chunk chunk, const uint8_t *valid, uint32_t *codes) {
+    struct { uint64_t low, high; uint32_t number; } met[1 << MET_BITS] = {{0}}, *slot;
+    const uint8_t *view = (const uint8_t *)chunk.buffers[1] + chunk.offset * VIEW;
+    size_t i = 0, misses = 0;
+    for (; i < (size_t)chunk.length; i++, view += VIEW) {
+        int is_absent = is_null(valid, (size_t)chunk.offset + i);
+        uint64_t low = is_absent ? UINT64_MAX : word(view), high = is_absent ? 0 : word(view + 8);
+        slot = &met[(low * GOLDEN + high) * GOLDEN >> (64 - MET_BITS)];
+        if (slot->low != low || slot->high != high || !slot->number) {
+            Label key = read_key(&chunk, valid, VIEW, i);
+            slot->low = low, slot->high = high;
+            slot->number = table->slots[probe(table, &key, home(table, &key))].number;
+            if (!slot->number || ++misses > table->count + i / 8) break;
+        }
+        codes[i] = slot->number - 1;
+    }
+    return i;
+}
+
 /* Inlined once for each width. Returns how many keys are unseen. */
 INLINE size_t find(Table table, Chunk chunk, const uint8_t *valid, int width, uint32_t *codes) {
     size_t n = (size_t)chunk.length, n_unseen = 0, homes[BLOCK];
     Label keys[BLOCK];
-    for (size_t start = 0; start < n; start += BLOCK) {
+    int are_few = width == VIEW && table.count <= (1 << MET_BITS) / 4 && n >> MET_BITS;
+    for (size_t start = are_few ? recall(&table, chunk, valid, codes) : 0; start < n;
+         start += BLOCK) {
         size_t size = n - start < BLOCK ? n - start : BLOCK;
         for (size_t i = 0; i < size; i++) {
             Label key = read_key(&chunk, valid, width, start + i);

@@ -2,28 +2,53 @@
 
 #include "native.h"
 
-enum { AHEAD = 32, BLOCK = 1024 };
+enum { BLOCK = 512 };
 
 #define WITHOUT_GIL(statement) Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS
 
+/* Where a host makes each load wait for the addresses of the stores before it, as many clouds do,
+ * a loop runs several times as fast if it reads a few indices before it writes through any. */
+enum { AT_ONCE = 8 };
+
+INLINE void add_each(double *table, const size_t *cells, const double *values, size_t n) {
+    size_t i = 0;
+    for (; i + AT_ONCE <= n; i += AT_ONCE) {
+        double *to[AT_ONCE];
+        for (int j = 0; j < AT_ONCE; j++) to[j] = table + cells[i + j];
+        for (int j = 0; j < AT_ONCE; j++) *to[j] += values ? values[i + j] : 1;
+    }
+    for (; i < n; i++) table[cells[i]] += values ? values[i] : 1;
+}
+
 /* table[rows[i], cols[i]] += values[i]. No `rows` means row 0, and no `values` means 1.
  * Only cells from `first` up to `stop` are written, so that threads can share a large table. */
-static Status add(double *table, size_t size, size_t width, const uint32_t *rows,
+static Status add(double *table, size_t size, uint32_t width, const uint32_t *rows,
                   const uint32_t *cols, const double *values, size_t n, size_t first, size_t stop) {
-    uint64_t cells[BLOCK];
-    uint16_t from[BLOCK];
+    static const uint32_t zeros[BLOCK];
+    size_t cells[BLOCK];
+    double kept[BLOCK];
+    uint32_t height = !width ? 0 : size / width < UINT32_MAX ? (uint32_t)(size / width) : UINT32_MAX;
     for (size_t start = 0; start < n; start += BLOCK) {
-        size_t n_own = 0;
-        for (size_t i = start; i < n && i < start + BLOCK; i++) {
-            uint64_t cell = (rows ? (uint64_t)rows[i] * width : 0) + cols[i];
-            if (cols[i] >= width || cell >= size) return MISFIT;
-            if (stop - first == size) table[cell] += values ? values[i] : 1;
-            else {
-                cells[n_own] = cell, from[n_own] = (uint16_t)(i - start);
+        size_t count = n - start < BLOCK ? n - start : BLOCK;
+        const uint32_t *row = rows ? rows + start : zeros, *col = cols + start;
+        const double *own = values ? values + start : NULL;
+        int strays = 0;
+        for (size_t i = 0; i < count; i++) {
+            strays |= (row[i] >= height) | (col[i] >= width);
+            cells[i] = (size_t)row[i] * width + col[i];
+        }
+        if (strays) return MISFIT;
+        if (stop - first < size) {
+            size_t n_own = 0;
+            for (size_t i = 0; i < count; i++) {
+                size_t cell = cells[i];
+                cells[n_own] = cell, kept[n_own] = own ? own[i] : 1;
                 n_own += cell - first < stop - first;
             }
+            own = kept, count = n_own;
         }
-        for (size_t i = 0; i < n_own; i++) table[cells[i]] += values ? values[start + from[i]] : 1;
+        if (own) add_each(table, cells, own, count);
+        else add_each(table, cells, NULL, count);
     }
     return DONE;
 }
@@ -44,21 +69,30 @@ static PyObject *add_cells(PyObject *module, PyObject *args) {
 }
 
 /* One pass of a counting sort: each item, and its value, goes to its key's next free place. */
-static Status deal(const uint32_t *keys, const uint32_t *items, const double *values, size_t n,
+INLINE Status deal(const uint32_t *keys, const uint32_t *items, const double *values, size_t n,
                    uint64_t *next, size_t n_keys, uint32_t *to_items, double *to_values,
                    size_t room) {
-    for (size_t i = 0; i < n; i++) {
-        if (i + 2 * AHEAD < n && keys[i + 2 * AHEAD] < n_keys) PREFETCH(next + keys[i + 2 * AHEAD]);
-        if (i + AHEAD < n && keys[i + AHEAD] < n_keys && next[keys[i + AHEAD]] < room) {
-            PREFETCH(to_items + next[keys[i + AHEAD]]);
-            if (to_values) PREFETCH(to_values + next[keys[i + AHEAD]]);
-        }
-        if (keys[i] >= n_keys || next[keys[i]] >= room) return MISFIT;
-        uint64_t at = next[keys[i]]++;
-        to_items[at] = items[i];
-        if (to_values) to_values[at] = values ? values[i] : 1;
-    }
+    uint64_t at[AT_ONCE];
+    uint32_t key[AT_ONCE], item[AT_ONCE];
+    for (size_t j = 0; j < n; j++)
+        if ((key[j] = keys[j]) >= n_keys) return MISFIT;
+    for (size_t j = 0; j < n; j++)
+        if (item[j] = items[j], (at[j] = next[key[j]]++) >= room) return MISFIT;
+    for (size_t j = 0; j < n; j++) to_items[at[j]] = item[j];
+    for (size_t j = 0; j < n && to_values; j++) to_values[at[j]] = values ? values[j] : 1;
     return DONE;
+}
+
+static Status deal_all(const uint32_t *keys, const uint32_t *items, const double *values, size_t n,
+                       uint64_t *next, size_t n_keys, uint32_t *to_items, double *to_values,
+                       size_t room) {
+#define DEAL(count)                                                                                \
+    deal(keys + i, items + i, values ? values + i : NULL, count, next, n_keys, to_items,           \
+         to_values, room)
+    size_t i = 0;
+    for (; i + AT_ONCE <= n; i += AT_ONCE)
+        if (DEAL(AT_ONCE) != DONE) return MISFIT;
+    return DEAL(n - i);
 }
 
 static PyObject *deal_items(PyObject *module, PyObject *args) {
@@ -68,7 +102,7 @@ static PyObject *deal_items(PyObject *module, PyObject *args) {
     Status status = MISFIT;
     if (b[1].len == b[0].len && (!b[2].buf || LENGTH(b[2], double) == n) &&
         (!b[5].buf || LENGTH(b[5], double) == room)) {
-        WITHOUT_GIL(status = deal(b[0].buf, b[1].buf, b[2].buf, n, b[3].buf,
+        WITHOUT_GIL(status = deal_all(b[0].buf, b[1].buf, b[2].buf, n, b[3].buf,
                                   LENGTH(b[3], uint64_t), b[4].buf, b[5].buf, room))
     }
     return finish(status, n, b, 6);
@@ -104,23 +138,30 @@ static PyObject *merge_repeats(PyObject *module, PyObject *args) {
     return finish(status, kept, b, 4);
 }
 
-/* sums[i] += table[codes[i]], for rows of `k` numbers. */
-static Status gather(double *restrict sums, const double *restrict table, size_t height, size_t k,
-                     const uint32_t *codes, size_t n) {
-    for (size_t i = 0; i < n; i++) {
-        if (codes[i] >= height) return MISFIT;
-        for (size_t j = 0; j < k; j++) sums[i * k + j] += table[codes[i] * k + j];
-    }
+/* sums[j, i] = the sum over p of table[codes[p, i], j]. Rows hold a multiple of AT_ONCE numbers. */
+static Status gather(double *sums, const double *table, size_t height, size_t k,
+                     const uint32_t *codes, size_t n_parts, size_t n) {
+    for (size_t first = 0; first < k; first += AT_ONCE)
+        for (size_t i = 0; i < n; i++) {
+            double sum[AT_ONCE] = {0};
+            for (size_t p = 0; p < n_parts; p++) {
+                if (codes[p * n + i] >= height) return MISFIT;
+                for (int j = 0; j < AT_ONCE; j++) sum[j] += table[codes[p * n + i] * k + first + j];
+            }
+            for (int j = 0; j < AT_ONCE; j++) sums[(first + j) * n + i] = sum[j];
+        }
     return DONE;
 }
 
-static PyObject *add_rows(PyObject *module, PyObject *args) {
+static PyObject *sum_rows(PyObject *module, PyObject *args) {
     Py_buffer b[3]; /* sums, table, codes */
-    if (!PyArg_ParseTuple(args, "w*y*y*", b, b + 1, b + 2)) return NULL;
-    size_t n = LENGTH(b[2], uint32_t), k = n ? LENGTH(b[0], double) / n : 0;
-    Status status = DONE;
-    if (k) {
-        WITHOUT_GIL(status = gather(b[0].buf, b[1].buf, LENGTH(b[1], double) / k, k, b[2].buf, n))
+    unsigned int k;
+    if (!PyArg_ParseTuple(args, "w*y*y*I", b, b + 1, b + 2, &k)) return NULL;
+    size_t n = k ? LENGTH(b[0], double) / k : 0;
+    Status status = k % AT_ONCE ? MISFIT : DONE;
+    if (n && status == DONE) {
+        WITHOUT_GIL(status = gather(b[0].buf, b[1].buf, LENGTH(b[1], double) / k, k, b[2].buf,
+                                    LENGTH(b[2], uint32_t) / n, n))
     }
     return finish(status, n, b, 3);
 }
@@ -146,9 +187,10 @@ static PyObject *add_rows(PyObject *module, PyObject *args) {
             for (; i < end; i++) a += VALUE(i) * X(i);                                             \
             image[row] = scale[row] * ((a + b) + (c + d)) - image[row];                            \
             double back = scale[row] * image[row];                                                 \
-            for (i = starts[row]; i + 4 <= end; i += 4) {                                          \
-                Y(i) += VALUE(i) * back, Y(i + 1) += VALUE(i + 1) * back;                          \
-                Y(i + 2) += VALUE(i + 2) * back, Y(i + 3) += VALUE(i + 3) * back;                  \
+            for (i = starts[row]; i + AT_ONCE <= end; i += AT_ONCE) {                              \
+                double *to[AT_ONCE];                                                               \
+                for (int j = 0; j < AT_ONCE; j++) to[j] = &Y(i + j);                               \
+                for (int j = 0; j < AT_ONCE; j++) *to[j] += VALUE(i + j) * back;                   \
             }                                                                                      \
             for (; i < end; i++) Y(i) += VALUE(i) * back;                                          \
         }                                                                                          \
@@ -179,9 +221,9 @@ static PyObject *there_and_back(PyObject *module, PyObject *args) {
 
 PyMethodDef sum_functions[] = {
     {"add_cells", add_cells, METH_VARARGS, NULL},
-    {"add_rows", add_rows, METH_VARARGS, NULL},
     {"deal_items", deal_items, METH_VARARGS, NULL},
     {"merge_repeats", merge_repeats, METH_VARARGS, NULL},
+    {"sum_rows", sum_rows, METH_VARARGS, NULL},
     {"there_and_back", there_and_back, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -30,9 +30,12 @@ def add_cells(table: Matrix, rows: Indices, cols: Indices, values: Vector | None
             np.add.at(table.reshape(-1), cells, 1.0 if values is None else values[piece])
 
 
-def add_rows(sums: Matrix, table: Matrix, codes: Indices) -> None:
-    """Add to each row of the C-contiguous `sums` the row of `table` that its code names."""
-    sums += table.take(codes, axis=0)
+def summed_rows(table: Matrix, codes: Indices) -> Matrix:
+    """For each column of `codes`, the sum of the rows of `table` that it names."""
+    sums = np.zeros((codes.shape[1], table.shape[1]))
+    for part in codes:
+        sums += table.take(part, axis=0)
+    return sums
 
 
 def summed_cells(batches: list[Cells], row_place: Indices, col_place: Indices) -> Sparse:

@@ -19,15 +19,19 @@ def project_records(codes: Indices, sizes: Indices, axes: Axes) -> tuple[Matrix,
     """Principal coordinates and squared distances; NaN for a record with no known answer."""
     known = axes.mass > 0
     inverse_mass = divided_or_zero(axes.inside.astype(float), axes.mass)
-    sums = record_sums(
-        codes, sizes, np.column_stack([known, axes.inside, inverse_mass, axes.standard])
-    )
-    n_answers = np.where(sums[:, 0] > 0, sums[:, 0], np.nan)
-    distance = (sums[:, 2] / n_answers - 2 * sums[:, 1]) / n_answers + axes.mass[axes.inside].sum()
-    principal = sums[:, 3:]
-    principal /= n_answers[:, None]
-    principal -= axes.centroid(1)
-    return principal, np.where(distance < 1e-13, 0, distance)
+    centroid, whole = axes.centroid(1), axes.mass[axes.inside].sum()
+
+    def average(sums: Matrix) -> None:
+        """In place, with the distance in the third column."""
+        n_answers = np.where(sums[:, 0] > 0, sums[:, 0], np.nan)
+        distance = (sums[:, 2] / n_answers - 2 * sums[:, 1]) / n_answers + whole
+        sums[:, 2] = np.where(distance < 1e-13, 0, distance)
+        sums[:, 3:] /= n_answers[:, None]
+        sums[:, 3:] -= centroid
+
+    values = np.column_stack([known, axes.inside, inverse_mass, axes.standard])
+    placed = record_sums(codes, sizes, values, average)
+    return placed[:, 3:], placed[:, 2]
 
 
 def record_cloud(

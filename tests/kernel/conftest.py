@@ -17,6 +17,7 @@ def compiled(monkeypatch):
     monkeypatch.setattr(kernel, "loops", module)
     monkeypatch.setattr(module, "_KEYS_PER_PIECE", 1_000)
     monkeypatch.setattr(module, "_CELLS_PER_PIECE", 700)
+    monkeypatch.setattr(module, "_CELLS_PER_BAND", 900)
     monkeypatch.setattr(threads, "_cores", lambda: 3)
     monkeypatch.delenv("POLARS_MAX_THREADS", raising=False)
     return module

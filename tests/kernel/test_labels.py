@@ -65,6 +65,24 @@ def test_what_lies_under_a_null_is_not_read(loops):
     assert_as_a_dict([pl.Series(pa.Array.from_buffers(words.type, 9, [mask, *rest]))])
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_views_met_before_get_the_codes_of_their_labels(compiled, monkeypatch, seed):
+    """Few labels in long chunks: shared or copied, some null, and some new half-way."""
+    monkeypatch.setattr(compiled, "_KEYS_PER_PIECE", 6_000)
+    rng = np.random.default_rng(seed)
+    labels = pl.Series([*[None] * (seed % 2), "", *texts(rng, [4, 60, 250][seed % 3])])
+
+    def drawn(n_labels):
+        keys = labels.gather(rng.integers(n_labels, size=9_000))
+        return keys + "" if rng.random() < 0.3 else keys
+
+    early = len(labels) - 2
+    # These have equal views, in different chunks.
+    twins = [pl.Series([f"a long label, {end}"]).new_from_index(0, 2_000) for end in "ab"]
+    later = pl.concat([drawn(early)[3:], *twins, drawn(len(labels))], rechunk=False)
+    assert_as_a_dict([drawn(early), later, later, in_pieces(rng, drawn(len(labels)))])
+
+
 def test_a_table_grows_within_a_batch(loops):
     numbers = np.random.default_rng(0).integers(70_000, size=110_000)
     keys = "customer number " + pl.Series(numbers).cast(pl.String)

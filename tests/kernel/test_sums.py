@@ -81,6 +81,14 @@ def test_sums_over_answers_are_those_of_the_indicator_matrix(loops, n):
     np.testing.assert_allclose(burt_table(codes, sizes, weights), weighted, rtol=1e-11)
 
 
+@pytest.mark.parametrize("width", [0, 1, 8, 9, 17])
+@pytest.mark.parametrize("shape", [(0, 4), (3, 0), (1, 1), (5, 300)])
+def test_rows_of_any_width_add_up(loops, width, shape):
+    rng = np.random.default_rng(4)
+    table, codes = rng.random((width, 11)).T, rng.integers(11, size=shape)
+    np.testing.assert_allclose(loops.summed_rows(table, codes), table[codes].sum(axis=0))
+
+
 @pytest.mark.parametrize("stray", [3, -1, 2**31 - 1])
 def test_an_index_out_of_range_is_an_error_and_no_crash(compiled, stray):
     good, bad, places = (
@@ -94,7 +102,7 @@ def test_an_index_out_of_range_is_an_error_and_no_crash(compiled, stray):
         lambda: compiled.add_cells(np.zeros((3, 3)), bad, good, None),
         lambda: compiled.add_cells(np.zeros((3, 3)), good, bad, None),
         lambda: compiled.add_cells(np.zeros((3, 3)), good, good, np.ones(5)),
-        lambda: compiled.add_rows(np.zeros((100, 2)), np.zeros((3, 2)), bad),
+        lambda: compiled.summed_rows(np.zeros((3, 2)), np.stack([good, bad])),
         lambda: compiled.summed_cells([(bad, good, None)], places, places),
         lambda: compiled.summed_cells([(good, bad, None)], places, places),
         lambda: compiled.round_trip(table, np.ones(3))(np.ones(3), np.ones(3)),
