@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from polars_ca.threads import in_threads
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
@@ -24,6 +26,7 @@ WHOLE_TOLERANCE = 1e-9
 _ALWAYS_DENSE_CELLS = 250_000
 _DENSE_FILL = 0.2
 _VALUES_IN_CACHE = 65_536
+_THREADED_FROM = 200_000
 
 
 def dense(counts: Counts) -> Matrix:
@@ -88,6 +91,21 @@ def column_sums(counts: Counts) -> Vector:
     return np.asarray(counts.T @ np.ones(counts.shape[0]))
 
 
+def both_sums(
+    counts: Counts, col_weights: Vector | None = None, row_weights: Vector | None = None
+) -> tuple[Vector, Vector]:
+    """Of the rows and of the columns. SciPy takes one core for each, so they run side by side."""
+
+    def sums(side: tuple[Operand, Vector | None]) -> Vector:
+        table, weights = side
+        return np.asarray(table @ (np.ones(table.shape[1]) if weights is None else weights))
+
+    is_long = not isinstance(counts, np.ndarray) and counts.nnz > _THREADED_FROM
+    sides = (counts, col_weights), (counts.T, row_weights)
+    of_rows, of_cols = in_threads(sums, sides, is_worth_it=is_long)
+    return of_rows, of_cols
+
+
 def submatrix(counts: Counts, rows: Mask, cols: Mask) -> Counts:
     """The chosen rows and columns; the table itself where all are chosen."""
     if not rows.all():
@@ -100,6 +118,13 @@ def rescaled(table: Sparse, row_scale: Vector, col_scale: Vector) -> Sparse:
     scaled = table.copy()
     scaled.data *= np.repeat(row_scale, np.diff(table.indptr)) * col_scale[table.indices]
     return scaled
+
+
+def squared(counts: Counts) -> Counts:
+    """Cell by cell. A sparse result shares the table's indices."""
+    if isinstance(counts, np.ndarray):
+        return counts**2
+    return type(counts)((counts.data**2, counts.indices, counts.indptr), counts.shape)
 
 
 def transposed(counts: Counts) -> Counts:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -12,18 +11,15 @@ from polars_ca.arrays import (
     Counts,
     Mask,
     Matrix,
-    Sparse,
     Vector,
     best_layout,
-    column_sums,
-    row_sums,
+    both_sums,
     submatrix,
 )
 from polars_ca.core.connectivity import block_contrasts
 from polars_ca.core.decomposition import decompose
 from polars_ca.core.profiles import squared_distances
 from polars_ca.core.residuals import standardized_residuals
-from polars_ca.threads import in_threads
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,7 @@ def analyse(
     max_rank: int | None = None,
 ) -> Analysis:
     """CA of a table with no empty row or column. A subset keeps the whole table's masses."""
-    row_totals, col_totals = row_sums(counts), column_sums(counts)
+    row_totals, col_totals = both_sums(counts)
     n = float(row_totals.sum())
     r, c = row_totals / n, col_totals / n
     in_rows, in_cols = subset or (np.ones(len(r), bool), np.ones(len(c), bool))
@@ -66,9 +62,10 @@ def analyse(
         row_distance = np.einsum("ij,ij->i", residuals, residuals) / part_r
         col_distance = np.einsum("ij,ij->j", residuals, residuals) / part_c
     else:
-        flipped = cast("Sparse", part.T)  # by columns, which serves as well
-        sides = (part, row_totals[in_rows], part_c), (flipped, col_totals[in_cols], part_r)
-        row_distance, col_distance = in_threads(lambda side: squared_distances(*side), sides)
+        totals = row_totals[in_rows], col_totals[in_cols]
+        row_distance, col_distance = squared_distances(
+            part, totals if whole else both_sums(part), totals, n
+        )
     centred_rank = min(counts.shape) - 1
     axes = decompose(
         residuals,
@@ -87,7 +84,8 @@ def analyse(
 
 
 def _solved(mass: Vector, inside: Mask, vectors: Matrix, squared_distance: Vector) -> Solved:
-    standard = vectors / np.sqrt(mass[inside])[:, None]
+    # Column by column, as frames hold them.
+    standard = np.divide(vectors, np.sqrt(mass[inside])[:, None], order="F")
     return Solved(mass, spread(standard, inside), spread(squared_distance, inside))
 
 

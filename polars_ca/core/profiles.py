@@ -3,10 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Sparse, Vector, row_sums, sparse
+from polars_ca.arrays import (
+    Counts,
+    Indices,
+    Mask,
+    Matrix,
+    Sparse,
+    Vector,
+    both_sums,
+    row_sums,
+    sparse,
+    squared,
+)
 
 # Below this, the short formula for a squared distance has lost too many digits.
 _CANCELLATION = 1e-4
@@ -43,24 +55,38 @@ def project(counts: Counts, group: Indices, axes: Axes) -> tuple[Vector, Matrix,
     mass, mass_group = axes.mass[axes.inside], axes.group[axes.inside]
     group_mass = np.bincount(mass_group, mass, n_groups).astype(float)[group]
     group_size = np.bincount(mass_group, minlength=n_groups)[group]
-    return totals, principal, _from_filled_cells(table, divisor, mass, group_mass, group_size)
+    sums = row_sums(table), np.asarray(squared(table) @ (1 / mass))
+    return totals, principal, _from_filled_cells(table, sums, divisor, mass, group_mass, group_size)
 
 
-def squared_distances(table: Sparse, totals: Vector, mass: Vector) -> Vector:
-    """Each row profile's squared χ² distance to the average profile `mass`."""
-    n_rows, n_cols = table.shape
-    whole_mass, width = np.full(n_rows, mass.sum()), np.full(n_rows, n_cols)
-    return _from_filled_cells(table, totals, mass, whole_mass, width)
+def squared_distances(
+    table: Sparse, sums: tuple[Vector, Vector], totals: tuple[Vector, Vector], n: float
+) -> tuple[Vector, Vector]:
+    """Of the row and the column profiles to their averages. In a subset `sums` are not `totals`."""
+    masses = totals[1] / n, totals[0] / n
+    squares = both_sums(squared(table), 1 / masses[0], 1 / masses[1])
+
+    def of_side(side: int, part: Sparse) -> Vector:
+        mass, size = masses[side], len(totals[side])
+        every = np.full(size, mass.sum()), np.full(size, len(mass))
+        return _from_filled_cells(part, (sums[side], squares[side]), totals[side], mass, *every)
+
+    return of_side(0, table), of_side(1, cast("Sparse", table.T))
 
 
 def _from_filled_cells(
-    table: Sparse, totals: Vector, mass: Vector, whole_mass: Vector, width: Indices
+    table: Sparse,
+    sums: tuple[Vector, Vector],
+    totals: Vector,
+    mass: Vector,
+    whole_mass: Vector,
+    width: Indices,
 ) -> Vector:
-    """Σ (p − c)² / c = Σ p² / c − 2 Σ p + Σ c, over the `width` columns open to each row."""
-    squares = type(table)((table.data**2, table.indices, table.indptr), table.shape)
-    distances: Vector = (
-        np.asarray(squares @ (1 / mass)) / totals - 2 * row_sums(table)
-    ) / totals + whole_mass
+    """Σ (p − c)² / c = Σ p² / c − 2 Σ p + Σ c, over the `width` columns open to each row.
+
+    `sums` are each row's of its counts, and of their squares over `mass`.
+    """
+    distances: Vector = (sums[1] / totals - 2 * sums[0]) / totals + whole_mass
     near = np.flatnonzero(distances < _CANCELLATION)
     if len(near):
         cells = table[near].tocoo()

@@ -56,7 +56,17 @@ def contributions(mass: Vector, principal: Matrix, axis_inertia: Matrix) -> Matr
 
 def squared_cosines(principal: Matrix, squared_distance: Vector) -> Matrix:
     """Each dimension's share of each point's squared distance; NaN at the centroid."""
-    off_centre = np.where(squared_distance > ZERO**2, squared_distance, np.nan)
     shares = np.square(principal)
-    shares /= off_centre[:, None]
+    shares /= _off_centre(squared_distance)[:, None]
     return np.minimum(shares, 1, out=shares)
+
+
+def quality(standard: Matrix, values: Matrix, squared_distance: Vector) -> Vector:
+    """The sum of each point's squared cosines, which no turn of the axes changes."""
+    shares: Vector = np.einsum("ij,ij,ij->i", standard, standard, values**2)
+    shares /= _off_centre(squared_distance)
+    return np.minimum(shares, 1, out=shares)
+
+
+def _off_centre(squared_distance: Vector) -> Vector:
+    return np.where(squared_distance > ZERO**2, squared_distance, np.nan)

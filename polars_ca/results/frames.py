@@ -12,7 +12,9 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Matrix
 from polars_ca.findings import warn
+from polars_ca.threads import in_threads
 
+_THREADED_FROM = 100_000
 _are_keys_shown = ContextVar("are_keys_shown", default=True)
 
 
@@ -54,15 +56,10 @@ def key_name(
 
 def frame(columns: Mapping[str, Any], keys: Sequence[pl.Series] = ()) -> pl.DataFrame:
     """The user's `keys`, then result columns given as arrays or Series, in which NaN is null."""
-    return pl.DataFrame(
-        [
-            *(
-                key.alias(key_name(key.name, columns)) if key.name in columns else key
-                for key in keys
-            ),
-            *(_series(name, values) for name, values in columns.items()),
-        ]
-    )
+    own = [key.alias(key_name(key.name, columns)) if key.name in columns else key for key in keys]
+    is_long = any(len(values) > _THREADED_FROM for values in columns.values())
+    made = in_threads(lambda item: _series(*item), list(columns.items()), is_worth_it=is_long)
+    return pl.DataFrame([*own, *made])
 
 
 def _series(name: str, values: Any) -> pl.Series:

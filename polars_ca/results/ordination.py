@@ -120,10 +120,12 @@ class Ordination:
 
     def coordinates(self, cloud: Cloud, side: Side, scaling: Scaling = "principal") -> Matrix:
         """Of any points that lie on that side: fitted, supplementary or new."""
-        values = cloud.spread.values if cloud.spread else self.of_points(self.kept_values, cloud)
         power = scalings.powers(scaling, side)
-        placed = scalings.scaled(cloud.standard, values, cloud.mass, power)
+        placed = scalings.scaled(cloud.standard, self._values(cloud), cloud.mass, power)
         return self.turn(placed, cloud.points.group)
+
+    def _values(self, cloud: Cloud) -> Matrix:
+        return cloud.spread.values if cloud.spread else self.of_points(self.kept_values, cloud)
 
     def turn(self, coordinates: Matrix, group: Indices | None = None) -> Matrix:
         if self.rotation is None:
@@ -153,9 +155,10 @@ class Ordination:
         inertia = cloud.mass * cloud.squared_distance
         share = np.minimum(scalings.divided_or_zero(inertia, self.of_points(total, cloud)), 1)
         has_dims = self.of_points(self.ranks, cloud) > 0
+        quality = scalings.quality(cloud.standard, self._values(cloud), cloud.squared_distance)
         return {
             "inertia_share": np.where(cloud.points.active & has_dims, share, np.nan),
-            "quality": np.where(has_dims, np.minimum(self.cos2(cloud).sum(axis=1), 1), np.nan),
+            "quality": np.where(has_dims, quality, np.nan),
         }
 
     def placed(self, points: Points, totals: Vector, principal: Matrix, distance: Vector) -> Cloud:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -17,7 +18,7 @@ from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.key_values import kind_of
 from polars_ca.model.keys import positions_of_labels
 from polars_ca.model.labels import as_text, labels_of, text_of
-from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points, repeated
+from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import one_or_many
 from polars_ca.tabulate.records import Records, narrow, read_records
@@ -39,19 +40,18 @@ class _Variable:
     is_rare: Mask
     is_empty: Mask
 
-    @property
+    @cached_property
     def is_own(self) -> Mask:
         return ~self.is_rare & ~self.is_empty
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.is_own.sum() + self.is_rare.any())
 
     @property
     def code_of_level(self) -> Indices:
         """The pool comes last, and the size itself marks a level to leave out."""
-        own_code, pool_code = np.cumsum(self.is_own) - 1, self.size - 1
-        code = np.select([self.is_own, self.is_rare], [own_code, pool_code], self.size)
+        code = np.where(self.is_own, np.cumsum(self.is_own) - 1, self.size - self.is_rare)
         return narrow(code, self.size)
 
     def codes(self) -> Indices:
@@ -59,29 +59,19 @@ class _Variable:
             return self.answers
         return narrow(np.append(self.code_of_level, self.size), self.size).take(self.answers)
 
-    def categories(self, *, is_active: bool) -> pl.DataFrame:
+    def names(self) -> pl.Series:
+        """The labels of its categories."""
+        if self.is_own.all():
+            return self.labels
         labels = self.labels.filter(self.is_own)
-        role = np.where(self.is_excluded[self.is_own], OUTSIDE_SUBSET, ACTIVE)
-        if self.is_rare.any():
-            labels, role = pl.concat([labels, pl.Series([POOLED])]), np.append(role, ACTIVE)
-        return pl.DataFrame(
-            {
-                "variable": repeated(self.levels.name, self.size),
-                "label": labels_of(labels.to_frame(), np.zeros(self.size, int)),
-                "role": role if is_active else np.full(self.size, SUPPLEMENTARY),
-            }
-        )
+        labels = pl.concat([labels, pl.Series([POOLED])]) if self.is_rare.any() else labels
+        return labels_of(labels.to_frame(), np.zeros(self.size, int))
 
-    def book(self) -> pl.DataFrame:
-        book = {
-            "variable": repeated(self.levels.name, len(self.levels)),
-            "text": as_text(self.levels),
-            "code": self.code_of_level.astype(np.int64),
-            "kind": repeated(kind_of(self.levels.dtype), len(self.levels)),
-        }
-        return (
-            pl.DataFrame(book).filter(~self.is_empty) if self.is_empty.any() else pl.DataFrame(book)
-        )
+    def roles(self, *, is_active: bool) -> Indices:
+        roles = np.full(self.size, ACTIVE if is_active else SUPPLEMENTARY, np.int8)
+        if is_active:
+            roles[np.flatnonzero(self.is_excluded[self.is_own])] = OUTSIDE_SUBSET
+        return roles
 
     def changes(self) -> Iterator[Finding]:
         if self.is_rare.any():
@@ -105,7 +95,7 @@ class _Variable:
             yield Finding("many_numbers", message)
         if self.size == 1:
             what = "All records give one answer, which sets none apart; leave the variable out"
-            yield self._finding("constant", what, self.categories(is_active=True)["label"])
+            yield self._finding("constant", what, self.names())
 
     def _finding(self, kind: str, what: str, labels: pl.Series) -> Finding:
         names = tuple(f"{self.levels.name}: {label}" for label in labels)
@@ -152,15 +142,33 @@ def categorize(
         findings += variable.changes()
         if i < n_active:
             findings += variable.doubts()
-    listed = pl.concat(v.categories(is_active=i < n_active) for i, v in enumerate(variables))
-    points = Points.of(listed.drop("role"), are_categories=True)
-    points = replace(points, role=listed["role"].to_numpy().astype(np.int8))
+    listed = {
+        "variable": _repeated([v.levels.name for v in variables], [v.size for v in variables]),
+        "label": pl.concat([v.names() for v in variables], rechunk=True),
+    }
+    roles = np.concatenate([v.roles(is_active=i < n_active) for i, v in enumerate(variables)])
+    points = replace(Points.of(pl.DataFrame(listed), are_categories=True), role=roles)
     if excluded and points.active.sum() < 2:
         raise CAError("`exclude` leaves fewer than two categories.")
     answered = Answers(
         points, np.stack([v.codes() for v in variables]), records.weights, records.keys
     )
-    return answered, pl.concat(v.book() for v in variables), findings
+    return answered, _book(variables), findings
+
+
+def _book(variables: list[_Variable]) -> pl.DataFrame:
+    sizes = [len(v.levels) for v in variables]
+    book = {
+        "variable": _repeated([v.levels.name for v in variables], sizes),
+        "text": pl.concat([as_text(v.levels) for v in variables], rechunk=True),
+        "code": np.concatenate([v.code_of_level for v in variables]).astype(np.int64),
+        "kind": _repeated([kind_of(v.levels.dtype) for v in variables], sizes),
+    }
+    return pl.DataFrame(book).filter(~np.concatenate([v.is_empty for v in variables]))
+
+
+def _repeated(texts: list[str], times: list[int]) -> pl.Series:
+    return pl.Series(texts).gather(np.repeat(np.arange(len(texts)), times))
 
 
 def _excluded(variables: list[pl.Series], exclude: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices, Mask
+from polars_ca.arrays import Indices, Mask, both_sums
 from polars_ca.errors import CAError, counted, first_few, unknown_name
 from polars_ca.findings import Finding, announce
 from polars_ca.model.points import OUTSIDE_SUBSET, SUPPLEMENTARY, Points
@@ -86,13 +86,16 @@ def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
 def without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
     """Only counts shared with an active point can place a point."""
     live_rows, live_cols = ~table.rows.supplementary, ~table.columns.supplementary
-    live_rows, live_cols = (
-        live_rows & (table.counts @ live_cols.astype(float) > 0),
-        live_cols & (table.counts.T @ live_rows.astype(float) > 0),
-    )
+
+    def sharing(rows: Mask, cols: Mask) -> list[Mask]:
+        sums = both_sums(table.counts, cols.astype(float), rows.astype(float))
+        return [side > 0 for side in sums]
+
+    keep = sharing(live_rows, live_cols)
+    live_rows, live_cols = live_rows & keep[0], live_cols & keep[1]
     if live_rows.all() and live_cols.all():
         return table, []
-    keep = table.counts @ live_cols.astype(float) > 0, table.counts.T @ live_rows.astype(float) > 0
+    keep = sharing(live_rows, live_cols)
     findings = []
     for side, kept in zip(SIDES, keep, strict=True):
         if not kept.all():

@@ -114,7 +114,7 @@ def read_records(
 
 
 def _each(job: Callable[[Item], Indices], variables: list[Item], n_records: int) -> list[Indices]:
-    return in_threads(job, variables) if n_records > _THREADED_FROM else [*map(job, variables)]
+    return in_threads(job, variables, is_worth_it=n_records > _THREADED_FROM)
 
 
 def _encoded(variable: tuple[Encoder, pl.Series]) -> Indices:

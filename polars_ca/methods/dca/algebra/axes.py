@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, rescaled
+from polars_ca.arrays import Counts, Indices, Mask, Matrix, Vector, column_sums, rescaled, squared
 from polars_ca.core.analysis import Analysis
 from polars_ca.core.blas import one_blas_thread
 from polars_ca.core.lanczos import leading_eigenvectors
 from polars_ca.core.orientation import axis_signs, orient
 from polars_ca.methods.dca.algebra.segments import detrended, segment_of
-from polars_ca.methods.dca.algebra.turnover import Sites, in_turnover_units, squared
+from polars_ca.methods.dca.algebra.turnover import Sites, in_turnover_units
 
 N_AXES = 4
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polars_ca.arrays import Counts, Vector, row_sums
+from polars_ca.arrays import Counts, Vector, row_sums, squared
 from polars_ca.core.orientation import first_largest
 from polars_ca.methods.dca.algebra.segments import segment_of
 
@@ -28,10 +28,6 @@ _TRACE = 2.0**-100
 """Such a site's sum of squares. It moves no score, but decides whether its segment is a gap."""
 _GAP = _TRACE / 2
 """No more variance than this is a gap: a lone site of total 1 fills one, and of total 2 not."""
-
-
-def squared(counts: Counts) -> Counts:
-    return counts**2 if isinstance(counts, np.ndarray) else counts.power(2)
 
 
 @dataclass(frozen=True, eq=False)
