@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -51,13 +51,17 @@ class SparseResiduals:
 
     def __matmul__(self, columns: Matrix) -> Matrix:
         scaled = np.multiply(self.col_scale[:, None], columns, order="C")
-        product = self.left @ -(self.right.T @ columns)
+        product = np.empty((self.shape[0], columns.shape[1]))
 
-        def add(block: tuple[slice, Sparse]) -> None:
+        def fill(block: tuple[slice, Sparse]) -> None:
             rows, counts = block
-            product[rows] += self.row_scale[rows, None] * (counts @ scaled)
+            np.multiply(self.row_scale[rows, None], counts @ scaled, out=product[rows])
+            product[rows] -= self.left[rows].dot(centring)
 
-        in_threads(add, _sparse_blocks(self.counts))
+        blocks = _sparse_blocks(self.counts)
+        with one_blas_thread() if len(blocks) > 1 else nullcontext():
+            centring = self.right.T @ columns
+            in_threads(fill, blocks)
         return product
 
     def written_out(self, rows: slice) -> Matrix:

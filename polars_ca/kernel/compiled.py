@@ -135,10 +135,9 @@ def round_trip(table: Sparse, scale: Vector) -> RoundTrip:
     if values.dtype == np.uint8:
         # Nearly all cells hold 1, so naming a column twice costs less than reading values.
         more = np.flatnonzero(values > 1)
-        starts += np.append(0, np.cumsum(values[more] - 1, dtype=np.int64))[
-            more.searchsorted(starts)
-        ]
-        cols = cols.repeat(values)
+        again = more.repeat(values[more] - 1)
+        starts += again.searchsorted(starts)
+        cols = np.insert(cols, again, cols[again])
     stored = None if values.dtype == np.uint8 else values
 
     def there_and_back(x: Vector, shift: Vector) -> tuple[Vector, Vector]:

@@ -36,6 +36,7 @@ enum {
     IN_VIEW = 12,       /* text up to this long lies in its view */
     SHORT = 16,         /* and up to this long, wholly in `head` and `tail` */
     BLOCK = 64,         /* keys whose slots are fetched together */
+    AHEAD = 24,         /* and how far ahead, where keys are admitted one by one */
     MET_BITS = 10,      /* `recall` remembers 2^10 views */
     LONGEST_PROBE = 128 /* chance gives this less than once in 10^10 labels */
 };
@@ -169,21 +170,25 @@ static Status admit(Table *table, Label key, uint32_t *code) {
 
 /* Equal views are equal labels, and a few short or shared labels have few views. So a view that
  * was met before needs no reading. Returns how many keys it coded before that stopped paying. */
-static size_t recall(const Table *table, Chunk chunk, const uint8_t *valid, uint32_t *codes) {
-    struct { uint64_t low, high; uint32_t number; } met[1 << MET_BITS] = {{0}}, *slot;
+INLINE size_t recall(const Table *table, Chunk chunk, const uint8_t *valid, uint32_t *codes) {
+    /* An empty slot holds a size that no label has. A null stands as another. */
+    uint64_t lows[1 << MET_BITS], highs[1 << MET_BITS] = {0};
+    uint32_t met[1 << MET_BITS];
+    memset(lows, 255, sizeof lows);
     const uint8_t *view = (const uint8_t *)chunk.buffers[1] + chunk.offset * VIEW;
     size_t i = 0, misses = 0;
     for (; i < (size_t)chunk.length; i++, view += VIEW) {
+        PREFETCH((const void *)((uintptr_t)view + VIEW * BLOCK));
         int is_absent = is_null(valid, (size_t)chunk.offset + i);
-        uint64_t low = is_absent ? UINT64_MAX : word(view), high = is_absent ? 0 : word(view + 8);
-        slot = &met[(low * GOLDEN + high) * GOLDEN >> (64 - MET_BITS)];
-        if (slot->low != low || slot->high != high || !slot->number) {
+        uint64_t low = is_absent ? UINT64_MAX - 1 : word(view), high = is_absent ? 0 : word(view + 8);
+        size_t at = (low + high) * GOLDEN >> (64 - MET_BITS);
+        if (lows[at] != low || highs[at] != high) {
             Label key = read_key(&chunk, valid, VIEW, i);
-            slot->low = low, slot->high = high;
-            slot->number = table->slots[probe(table, &key, home(table, &key))].number;
-            if (!slot->number || ++misses > table->count + i / 8) break;
+            lows[at] = low, highs[at] = high;
+            met[at] = table->slots[probe(table, &key, home(table, &key))].number - 1;
+            if (met[at] == UNSEEN || ++misses > table->count + i / 8) break;
         }
-        codes[i] = slot->number - 1;
+        codes[i] = met[at];
     }
     return i;
 }
@@ -236,6 +241,10 @@ static Status scan(Table *table, Stream *stream, uint32_t *codes, size_t n, int6
         if ((size_t)chunk.length > n - done) status = MISFIT;
         else if (firsts)
             for (size_t i = 0; i < (size_t)chunk.length && status == DONE; i++) {
+                if (i + AHEAD < (size_t)chunk.length && into[i + AHEAD] == UNSEEN) {
+                    Label later = read_key(&chunk, valid, width, i + AHEAD);
+                    PREFETCH(&table->slots[home(table, &later)]);
+                }
                 if (into[i] != UNSEEN) continue;
                 uint32_t before = table->count;
                 status = admit(table, read_key(&chunk, valid, width, i), &into[i]);

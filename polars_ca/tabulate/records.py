@@ -125,9 +125,12 @@ def _encoded(variable: tuple[Encoder, pl.Series]) -> Indices:
 
 def _in_places(variable: tuple[Indices, list[Indices]]) -> Indices:
     place, parts = variable
-    codes = np.concatenate([place[:0], *(place.take(part) for part in parts)])
+    codes = np.concatenate([place[:0], *parts])
     parts.clear()
-    return codes
+    if place.dtype != np.uint8:
+        return place.take(codes)
+    # NumPy would first widen each byte to eight.
+    return np.frombuffer(bytearray(codes.data).translate(place.tobytes().ljust(256)), np.uint8)
 
 
 def narrow(codes: Indices, largest: int) -> Indices:

@@ -79,8 +79,10 @@ class CellSums:
 
     def _merged(self, row_place: Indices, col_place: Indices) -> Sparse:
         cells, self._cells = self._cells, []
+        has_values = any(values is not None for _, _, values in cells)
         table = kernel.loops.summed_cells(cells, row_place, col_place)
-        table.eliminate_zeros()
+        if has_values:
+            table.eliminate_zeros()
         limits.check_size("The table", table.nnz, limits.COLLECTED_CELLS, "cells", COLLECT_HINT)
         return table
 
