@@ -78,6 +78,10 @@ def panel_names(frame: pl.DataFrame, by: Sequence[str]) -> pl.Expr:
     return pl.concat_str(values, separator=" · ")
 
 
+def group_names(keys: pl.DataFrame) -> pl.Series:
+    return keys.select(panel_names(keys, keys.columns)).to_series()
+
+
 def positions(frame: pl.DataFrame, dims: tuple[int, ...]) -> list[pl.Expr]:
     """`x` and `y` from `dim_*` columns."""
     x, *y = (pl.lit(column(frame, f"dim_{dim}")).cast(pl.Float64) for dim in dims)

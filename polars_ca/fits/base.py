@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -59,7 +58,7 @@ class Fit(ABC):
     def eigenvalues(self) -> pl.DataFrame: ...
 
     @abstractmethod
-    def describe(self) -> pl.DataFrame: ...
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame: ...
 
     @abstractmethod
     def _outline(self) -> Outline:
@@ -94,13 +93,7 @@ class Fit(ABC):
         >>> fit.explain().splitlines()[1]
         'The map shows 100% of the association: 85% on dimension 1 and 15% on dimension 2.'
         """
-        return display.as_prose(self._reading(effective_n))
-
-    def _reading(self, effective_n: float | None) -> pl.DataFrame:
-        """`describe()`, which takes `effective_n` in the kinds of fit whose test does."""
-        check_effective_n(effective_n)
-        takes = "effective_n" in inspect.signature(self.describe).parameters
-        return self.describe(**({"effective_n": effective_n} if takes else {}))
+        return display.as_prose(self.describe(effective_n=effective_n))
 
     def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
         """Of a fit with no groups."""
@@ -193,7 +186,9 @@ class Fit(ABC):
         from polars_ca.fits.outline.sections import with_reading
 
         outline = self._outline()
-        return outline if effective_n is None else with_reading(outline, self._reading(effective_n))
+        if effective_n is None:
+            return outline
+        return with_reading(outline, self.describe(effective_n=effective_n))
 
     def _described(self) -> tuple[list[str], pl.DataFrame | None]:
         n_warnings = sum(finding.warns for finding in self._findings)

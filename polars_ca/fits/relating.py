@@ -9,8 +9,9 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Indices, Mask
-from polars_ca.errors import CAError, counted, first_few
+from polars_ca.errors import CAError, first_few
 from polars_ca.findings import warn
+from polars_ca.fits.matching import check_line_count, own_keys
 from polars_ca.model.answers import INDEX
 from polars_ca.model.keys import lines_for, positions
 from polars_ca.model.labels import labels_of
@@ -50,7 +51,7 @@ def relate(
     axes = _axes(dims, every.columns)
     counts = (~every["supplementary"] & (every["mass"] > 0)).fill_null(False)
     rows, standard = every.filter(counts), fit._standard_rows().filter(counts)
-    keys = row_keys(rows)
+    keys = own_keys(rows)
     found, line = _matched(fit, every, keys, source_of(data), variables)
     _warn_of_variables([variable.take(line) for variable in found], keys)
     if permutations:
@@ -71,10 +72,6 @@ def relate(
     parts = [of_rows(at) for at in np.split(np.arange(rows.height), firsts[1:])]
     of_lines = by[np.repeat(firsts, [part.height for part in parts])]
     return frame(pl.concat(parts).to_dict(), of_lines.get_columns())
-
-
-def row_keys(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows[:, : rows.columns.index("supplementary")]
 
 
 def _axes(dims: int | Sequence[int], columns: list[str]) -> list[str]:
@@ -118,7 +115,7 @@ def _matched(
         skipped=every.columns,
     )
     if by_position:
-        _check_length(fit, every[INDEX], len(found[0].values))
+        check_line_count(_FRAME, len(found[0].values), every, fit.diagnostics())
         return found, keys[INDEX].to_numpy()
     line = lines_for(keys[on], pl.DataFrame(dict(zip(on, given, strict=True))), _FRAME)
     if (line < 0).any():
@@ -127,17 +124,6 @@ def _matched(
             "add a line for each. A null there leaves the row out of that variable's fit.",
         )
     return found, line
-
-
-def _check_length(fit: Mapped, index: pl.Series, n_lines: int) -> None:
-    n_fitted = int(index.to_numpy().max()) + 1
-    left_some_out = fit.diagnostics()["kind"].is_in(["null_key", "null_count"]).any()
-    if n_lines < n_fitted or (n_lines > n_fitted and not left_some_out):
-        raise CAError(
-            f"{_FRAME} has {counted(n_lines, 'line')}, but the fit read {n_fitted:,}, and with no "
-            f"{INDEX!r} column they are matched by position.",
-            "pass the records in the order in which they were fitted, or fit with `id`.",
-        )
 
 
 def _named(keys: pl.DataFrame, which: Mask) -> str:

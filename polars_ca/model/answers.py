@@ -54,7 +54,7 @@ class Answers:
     @property
     def n_active(self) -> int:
         """How many variables are not supplementary."""
-        return int(self.variable[~self.categories.supplementary].max()) + 1
+        return int(self.variable[~self.categories.supplementary].max(initial=-1)) + 1
 
     @property
     def active_codes(self) -> tuple[Indices, Indices]:
@@ -63,6 +63,14 @@ class Answers:
     @property
     def record_weights(self) -> Vector:
         return np.ones(self.keys.height) if self.weights is None else self.weights
+
+    def repeats(self, fitted: Answers) -> bool:
+        """Whether these new records are the fitted ones themselves."""
+        return (
+            self.keys.equals(fitted.keys)
+            and np.array_equal(self.active_codes[0], fitted.active_codes[0])
+            and np.array_equal(self.record_weights, fitted.record_weights)
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,6 +34,11 @@ def resolve(source: Source, argument: str, given: Columns | None) -> tuple[Colum
     return columns
 
 
+def has_columns(source: Source, *columns: Column) -> bool:
+    roots = ([c] if isinstance(c, str) else c.meta.root_names() for c in columns)
+    return all(name in source.names for names in roots for name in names)
+
+
 def resolve_some(source: Source, argument: str, given: Columns | None) -> tuple[Column, ...]:
     columns = resolve(source, argument, given)
     if not columns:

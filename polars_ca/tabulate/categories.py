@@ -21,6 +21,7 @@ from polars_ca.model.labels import as_text, labels_of, text_of
 from polars_ca.model.points import ACTIVE, OUTSIDE_SUBSET, SUPPLEMENTARY, Points
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import one_or_many
+from polars_ca.tabulate.arguments import has_columns
 from polars_ca.tabulate.records import Records, narrow, read_records
 from polars_ca.tabulate.sources import Source
 
@@ -193,17 +194,12 @@ def recode(source: Source, codebook: Codebook, fitted: Answers) -> tuple[Answers
 
 def read_like(source: Source, codebook: Codebook, extras: Sequence[Column] = ()) -> Records:
     """New records, which need not have the weight or the `id`."""
-
-    def present(*columns: Any) -> bool:
-        roots = [[c] if isinstance(c, str) else c.meta.root_names() for c in columns]
-        return all(name in source.names for names in roots for name in names)
-
     weight = codebook.weight
     return read_records(
         source,
         codebook.variables,
-        weight=weight if weight is not None and present(weight) else None,
-        id=codebook.id if present(*codebook.id) else (),
+        weight=weight if weight is not None and has_columns(source, weight) else None,
+        id=codebook.id if has_columns(source, *codebook.id) else (),
         nulls=codebook.nulls,
         extras=extras,
         refuse_identifiers=False,

@@ -8,7 +8,7 @@ from polars_ca.cli.command import NAMES, SEED, given, section
 from polars_ca.cli.frame_command import FrameCommand
 from polars_ca.cli.variables import load_variables
 from polars_ca.fits.base import Fit
-from polars_ca.fits.relating import row_keys
+from polars_ca.fits.matching import own_keys
 from polars_ca.loading import load
 
 
@@ -22,7 +22,7 @@ def _add_flags(parser: ArgumentParser) -> None:
 
 def _relations(args: Namespace) -> pl.LazyFrame:
     fit: Fit = load(args.fit)
-    data = load_variables(args, keys=row_keys(fit.rows()).columns)
+    data = load_variables(args, keys=own_keys(fit.rows()).columns)
     return fit.relate(data, **given(args, "variables dims permutations seed")).lazy()
 
 

@@ -30,15 +30,13 @@ def of_records(
     fit: UnconstrainedFit,
     described: pl.DataFrame,
     answers: Answers,
+    units: RecordUnits,
     numbers: Sequence[Number] = (),
-    *,
-    has_id: bool,
 ) -> Section:
     """Records, by their `answers` and `numbers`."""
     weights = answers.record_weights
     if not _has_pattern(fit, described) or len(weights) < _FEWEST_POINTS:
         return Section(_HEADING, [])
-    units = RecordUnits.of(answers.keys, answers.weights, has_id)
     lines = Lines.of(units.unit, weights, are_records=units.are_records)
     doubts: list[str] = []
     with heard_by(doubts.append):

@@ -4,6 +4,8 @@ import polars as pl
 
 from polars_ca.arrays import is_whole
 from polars_ca.fits.base import Fit, ScaledFit
+from polars_ca.fits.matching import own_keys
+from polars_ca.model.labels import MISSING, as_text
 from polars_ca.options import Side
 from polars_ca.report import numerals
 from polars_ca.report.blocks import TextColumn, TextTable
@@ -78,7 +80,7 @@ def points(fit: Fit, side: Side, title: str) -> TextTable:
 
 def counts(fit: Fit, table: pl.DataFrame) -> TextTable:
     """The table that was analysed; of a large one, the corner with the greatest totals."""
-    n_keys = fit.rows().columns.index("supplementary")
+    n_keys = own_keys(fit.rows()).width
     wide = table.get_columns()
     keys, values = wide[:n_keys], wide[n_keys:]
     totals = pl.DataFrame(values).sum_horizontal()
@@ -92,12 +94,6 @@ def counts(fit: Fit, table: pl.DataFrame) -> TextTable:
         number_column(values[i].name, values[i].gather(lines), numerals.amount) for i in kept
     ]
     return TextTable("The data", caption, columns)
-
-
-def key_text(value: object, absent: str = "(missing)") -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return absent if value is None else str(value).strip() or "(blank)"
 
 
 def plane(fit: Fit) -> list[str]:
@@ -139,10 +135,9 @@ def shown_of(which: str, shown: int, total: int, nouns: str) -> str:
     return f" The {phrase} of {total:,} {nouns} are shown." if shown < total else ""
 
 
-def text_column(heading: str, values: pl.Series, absent: str = "(missing)") -> TextColumn:
-    return TextColumn(
-        heading, [key_text(value, absent) for value in values.to_list()], numeric=False
-    )
+def text_column(heading: str, values: pl.Series, absent: str = MISSING) -> TextColumn:
+    cells = [absent if text is None else text.strip() or "(blank)" for text in as_text(values)]
+    return TextColumn(heading, cells, numeric=False)
 
 
 def number_column(heading: str, values: pl.Series, numeral: Numeral, under: str = "") -> TextColumn:

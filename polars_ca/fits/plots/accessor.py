@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, Unpack
 
 import altair as alt
-import polars as pl
 
 from polars_ca.charts.explorer import ExplorerOptions, View, dims_offered, explorer
 from polars_ca.charts.facets import MAX_PANELS
 from polars_ca.charts.options import check_options
-from polars_ca.charts.points import panel_names
+from polars_ca.charts.points import group_names
 from polars_ca.fits.plots.comparisons import Compared
 from polars_ca.fits.plots.embedding import Explored, embedded
 
@@ -38,7 +37,7 @@ class Plots(ABC, Generic[Plotted]):
         if fit.by:
             keys, fitted = fit._ordination.groups, fit._ordination.fitted_groups
             fitted = fitted[fit._ordination.ranks[fitted] > 0]
-            names: pl.Series = keys.select(panel_names(keys, keys.columns)).to_series()
+            names = group_names(keys)
             first, n_groups = fitted[: options.get("max_panels", MAX_PANELS)].tolist(), len(keys)
             groups = {names[index]: type(self)(fit._group_at(index)) for index in first}
         views = []

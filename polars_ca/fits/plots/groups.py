@@ -8,7 +8,7 @@ import altair as alt
 
 from polars_ca.charts import Map
 from polars_ca.charts.facets import MAX_PANELS, faceted
-from polars_ca.charts.points import panel_names
+from polars_ca.charts.points import group_names
 from polars_ca.errors import CAError
 from polars_ca.fits.plots.accessor import Plots
 from polars_ca.options import check_whole
@@ -33,7 +33,7 @@ def by_group(
                 return draw(plots, *arguments, **options)
             check_whole("max_panels", most := options.get("max_panels", MAX_PANELS))
             groups, fitted = fit._ordination.groups, list(fit._ordination.fitted_groups)
-            names = groups.select(panel_names(groups, groups.columns)).to_series()
+            names = group_names(groups)
             own = ({"width": width} if width else {}) | options
             own.pop("title", None)
             panels: dict[str, alt.LayerChart] = {}

@@ -9,11 +9,11 @@ import polars as pl
 from polars_ca.charts.frames import POINT_KEYS
 from polars_ca.charts.options import MapOptions, named_columns
 from polars_ca.charts.points import MEASURES
-from polars_ca.errors import CAError, counted, first_few, unknown_name
+from polars_ca.errors import CAError, first_few, unknown_name
 from polars_ca.fits.base import Fit
+from polars_ca.fits.matching import check_line_count, own_keys
 from polars_ca.model.answers import INDEX, Answers
 from polars_ca.model.keys import joined, positions
-from polars_ca.model.labels import labels_of
 from polars_ca.tabulate.sources import Source, collected, source_of
 
 Joined: TypeAlias = pl.DataFrame | pl.LazyFrame | Sequence[pl.DataFrame | pl.LazyFrame] | None
@@ -37,10 +37,10 @@ def with_user_columns(
         side_labels = labels.filter(side=pl.lit(side))
         if side_labels.is_empty() or len(side_labels) != len(own := frame_of_side()):
             continue
-        own = own[own_keys := _keys_of(own)]
-        offered += own_keys
+        names = (own := own_keys(own)).columns
+        offered += names
         for number, source in enumerate(sources):
-            shared = [name for name in own_keys if name in source.names]
+            shared = [name for name in names if name in source.names]
             if set(shared) - set(by):
                 own = _with_columns_of(own, source, shared, wanted)
                 unmatched.pop(number, None)
@@ -77,7 +77,7 @@ def with_record_columns(
         source = source_of(frame)
         if set(keys) <= set(source.names):
             records = _with_columns_of(records, source, keys, wanted)
-        elif _is_of_points(source, answers, set(_keys_of(records)) - set(keys)):
+        elif _is_of_points(source, answers, set(own_keys(records).columns) - set(keys)):
             others.append(frame)
         elif keys == [INDEX]:
             records = _by_position(records, source, wanted, fit)
@@ -125,10 +125,6 @@ def _wanted(options: MapOptions, present: Collection[str]) -> set[str]:
     return set(named_columns(options).values()) - {*MEASURES, *present}
 
 
-def _keys_of(side: pl.DataFrame) -> list[str]:
-    return side.columns[: side.columns.index("supplementary")]
-
-
 def _without_a_key(source: Source, hint: str | None = None) -> CAError:
     return CAError(
         f"{_FRAME} has no key column of the fit, only {first_few(source.names)}.",
@@ -142,28 +138,13 @@ def _with_columns_of(
     names = [name for name in source.names if name in wanted and name not in own.columns]
     if not names:
         return own
-    frame = collected(source, {name: name for name in [*keys, *names]})
-    if (repeated := frame[keys].is_duplicated()).any():
-        which = first_few(labels_of(frame[keys].filter(repeated).head(1), np.arange(1)).to_list())
-        raise CAError(
-            f"{_FRAME} repeats values of {first_few(keys)}, such as {which}.",
-            "give one row per point.",
-        )
-    return joined(own, frame, keys, _FRAME)
+    return joined(own, collected(source, {name: name for name in [*keys, *names]}), keys, _FRAME)
 
 
 def _by_position(records: pl.DataFrame, source: Source, wanted: set[str], fit: Fit) -> pl.DataFrame:
-    """Records with no `id` are known by their line in the fitted data."""
     names = [name for name in source.names if name in wanted and name not in records.columns]
     if not names:
         return records
-    frame, n_read = collected(source, {name: name for name in names}), records[INDEX][-1] + 1
-    # Records that the fit dropped may have been the last ones.
-    dropped = fit.diagnostics()["message"].str.contains("(?i)dropped|left out").any()
-    if len(frame) < n_read or (len(frame) > n_read and not dropped):
-        raise CAError(
-            f"{_FRAME} has {counted(len(frame), 'line')}, but the fit read {n_read:,}, and with no "
-            f"{INDEX!r} column they are matched by position.",
-            "pass the records in the order in which they were fitted, or fit with `id`.",
-        )
+    frame = collected(source, {name: name for name in names})
+    check_line_count(_FRAME, len(frame), records, fit.diagnostics())
     return records.hstack(frame[records[INDEX]])

@@ -10,7 +10,7 @@ import polars as pl
 from polars_ca.errors import CAError, first_few
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.results.frames import dim_names
-from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
+from polars_ca.tabulate.arguments import Columns, dtypes_of, has_columns, resolve
 from polars_ca.tabulate.sources import Source, selection, source_of
 
 
@@ -23,14 +23,6 @@ class Inputs(NamedTuple):
     optional_numbers: Sequence[Column] = ()
     others: Literal["counts", "answers"] | None = None
     """What the other columns hold, if they are read too."""
-
-
-def has_columns(source: Source, *columns: Column) -> bool:
-    return all(name in source.names for column in columns for name in roots(column))
-
-
-def roots(column: Column) -> list[str]:
-    return [column] if isinstance(column, str) else column.meta.root_names()
 
 
 def expression(column: Column) -> pl.Expr:

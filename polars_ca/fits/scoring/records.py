@@ -15,7 +15,7 @@ from polars_ca.fits.scoring import lines
 from polars_ca.model.answers import INDEX, Codebook
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.results.frames import key_name, keys_unshown
-from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
+from polars_ca.tabulate.arguments import Columns, dtypes_of, has_columns, resolve
 from polars_ca.tabulate.sources import Source, source_of
 
 Placed: TypeAlias = tuple[pl.DataFrame, list[Finding]]
@@ -92,7 +92,7 @@ class RecordScorer:
         if not is_lazy:
             source = source_of(data := lines.every_line(data, source))
         scores, n_lines, n_placed = self._checked(source)
-        ids = self.codebook.id if lines.has_columns(source, *self.codebook.id) else ()
+        ids = self.codebook.id if has_columns(source, *self.codebook.id) else ()
         if n_lines == 0 and [key.dtype for key in lines.no_keys(source, ids)] != (
             self.fitted_keys.dtypes if self.codebook.id else []
         ):
@@ -128,7 +128,7 @@ class RecordScorer:
         ones or not; and how many lines there are, and how many of them have a place.
         """
         book, weight = self.codebook, self.codebook.weight
-        weights = [weight] if weight is not None and lines.has_columns(source, weight) else []
+        weights = [weight] if weight is not None and has_columns(source, weight) else []
         wanted = {name_of(c): c for c in (*book.variables, *self.numbers, *weights)}
         for column in wanted.values():
             resolve(source, "fitted", column)

@@ -21,7 +21,7 @@ from polars_ca.results import new_points, point_frames
 from polars_ca.results.frames import dim_names, group_keys, key_name, keys_unshown
 from polars_ca.results.ordination import Cloud, Ordination
 from polars_ca.results.scorecard import scorecard
-from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve
+from polars_ca.tabulate.arguments import Columns, dtypes_of, has_columns, resolve
 from polars_ca.tabulate.long import Tabulated, count_batches, count_records
 from polars_ca.tabulate.margins import unexpected
 from polars_ca.tabulate.new_data import count_like
@@ -248,8 +248,8 @@ class TableScorer:
         return (
             recipe.layout == "long"
             and len(self.ordination.cloud(self.side).points) > 0
-            and lines.has_columns(source, *self._own, *recipe.by)
-            and not any(lines.has_columns(source, column) for column in rest)
+            and has_columns(source, *self._own, *recipe.by)
+            and not any(has_columns(source, column) for column in rest)
         )
 
     def _fitted_places(self, data: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame | pl.LazyFrame:

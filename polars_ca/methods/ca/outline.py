@@ -4,7 +4,8 @@ from functools import partial
 
 import polars as pl
 
-from polars_ca.fits.outline import clusters, sections, tables
+from polars_ca.charts.points import group_names
+from polars_ca.fits.outline import clusters, sections
 from polars_ca.fits.outline.heading import crossing, inertia, sizes, titled
 from polars_ca.fits.outline.tables import (
     MOST_LINES,
@@ -76,9 +77,9 @@ def _grouped(fit: CA, effective_n: float | None) -> Outline:
         overview.append(Note(text))
     readings: list[Block] = []
     chapters = []
-    for line in summary.head(_GROUPS_IN_FULL).rows():
-        key = line[: len(fit.by)]
-        name = f"{by}: {' · '.join(map(tables.key_text, key))}"
+    keys = summary[:_GROUPS_IN_FULL, : len(fit.by)]
+    for key, panel_name in zip(keys.rows(), group_names(keys), strict=True):
+        name = f"{by}: {panel_name}"
         group = fit.group(*key)
         sentences = group.describe(effective_n=effective_n)
         readings.append(Sentences([(name, sentences["text"].head(3).to_list())]))

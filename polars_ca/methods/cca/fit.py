@@ -273,14 +273,15 @@ class CCA(ScaledFit):
         distances.check_pairs(self._ordination, side)
         return distances.distances(self._ordination, self._table, side)
 
-    def describe(self) -> pl.DataFrame:
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """The reading of the fit in plain sentences: `topic`, `text`.
 
         >>> cca_fit.describe()["topic"].to_list()
         ['inertia', 'dimension 1', 'dimension 2', 'reading']
         """
+        sampling.check_effective_n(effective_n)
         model = self._table.counts, self._regression, self._terms
-        verdict = self._verdict(None, 0)
+        verdict = self._verdict(effective_n, 0)
         axis_p = anova.axis_p_values(*model) if verdict.is_real else np.full(2, np.nan)
         return sentences.describe(self._ordination, self._regression, self._terms, verdict, axis_p)
 

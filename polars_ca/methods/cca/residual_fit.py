@@ -14,6 +14,7 @@ from polars_ca.methods.cca.algebra.regression import Regression
 from polars_ca.methods.cca.sentences import describe_residual
 from polars_ca.model.table import Table
 from polars_ca.results.frames import frame
+from polars_ca.results.sampling import check_effective_n
 from polars_ca.results.summary import sizes
 from polars_ca.stored import stored_as
 
@@ -52,12 +53,13 @@ class ResidualCA(ScaledFit):
         """
         return frame(sizes(self._ordination))
 
-    def describe(self) -> pl.DataFrame:
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """The reading of the analysis in plain sentences: `topic`, `text`.
 
         >>> cca_fit.residual().describe()["topic"].to_list()
         ['inertia', 'dimension 1', 'dimension 2']
         """
+        check_effective_n(effective_n)
         return describe_residual(self._ordination)
 
     def _outline(self) -> Outline:

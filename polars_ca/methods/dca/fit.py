@@ -18,6 +18,7 @@ from polars_ca.model.table import Table
 from polars_ca.options import RowSide, Side, Sides, check_option, check_whole
 from polars_ca.results import cells, distances, point_frames
 from polars_ca.results.frames import frame
+from polars_ca.results.sampling import check_effective_n
 from polars_ca.results.summary import sizes
 from polars_ca.stored import stored_as
 from polars_ca.tabulate.arguments import Columns
@@ -170,12 +171,13 @@ class DCA(Fit):
         """
         return replace(self, _ordination=self._ordination.mirrored(flip_signs(dims, self.n_dims)))
 
-    def describe(self) -> pl.DataFrame:
+    def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
         """The reading of the fit in plain sentences: `topic`, `text`.
 
         >>> dca_fit.describe()["topic"].to_list()
         ['gradient', 'dimension 1', 'dimension 2', 'reading']
         """
+        check_effective_n(effective_n)
         return sentences.describe(self._ordination)
 
     def _outline(self) -> Outline:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -12,15 +11,16 @@ from polars_ca.arrays import Indices
 from polars_ca.errors import counted
 from polars_ca.findings import Finding
 from polars_ca.fits.base import Fit
-from polars_ca.fits.scoring.records import Placed, RecordScorer
+from polars_ca.fits.record_fit import RecordFit
+from polars_ca.fits.scoring.records import Place, Placed, RecordScorer
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.fits.table_fit import TableFit
 from polars_ca.methods.discriminant import frames, sentences, verdict
 from polars_ca.methods.discriminant.ordination import assign, cross_validated, fold_weights
-from polars_ca.model.answers import INDEX, Answers, Codebook, RecordUnits
+from polars_ca.model.answers import INDEX, Answers, Codebook
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
-from polars_ca.options import RowSide, Scaling, check_option, check_whole
+from polars_ca.options import Scaling, check_whole
 from polars_ca.results import point_frames
 from polars_ca.results.frames import frame
 from polars_ca.results.records import record_cloud
@@ -28,7 +28,6 @@ from polars_ca.results.sampling import check_effective_n
 from polars_ca.results.table_tests import TableTests
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
-from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
 from polars_ca.tabulate.sources import Source
 
@@ -39,7 +38,7 @@ if TYPE_CHECKING:
 
 @stored_as("DiscriminantCA", "findings ordination table recipe answers codebook membership")
 @dataclass(frozen=True, eq=False, repr=False)
-class DiscriminantCA(TableFit):
+class DiscriminantCA(TableFit, RecordFit):
     """The CA of groups × categories. Its rows are the groups; `records()` places each record."""
 
     _answers: Answers
@@ -66,50 +65,12 @@ class DiscriminantCA(TableFit):
         group = group.alias(f"{group.name}_key") if group.name in keys.columns else group
         return self._placed(replace(self._answers, keys=keys.hstack([group])), scaling)
 
-    @typed_by_input
-    def transform(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-    ) -> object:
-        """Place new records among the groups. Answers that the fit never saw are left out.
-
-        A LazyFrame gives a LazyFrame. The columns of `by` lead the result.
-
-        >>> survey.ca.discriminant(["drink", "meal"], "region").transform(survey.head(3)).height
-        3
-        """
-        return self._scorer(side, scaling).transform(data, by)
-
-    @typed_by_input
-    def augment(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-        prefix: str = "",
-    ) -> object:
-        """`data`, every line and column in order, with the scores of `transform` beside it.
-
-        >>> survey.ca.discriminant(["drink", "meal"], "region").augment(survey).columns[3:5]
-        ['age', 'dim_1']
-        """
-        return self._scorer(side, scaling).augment(data, by, prefix)
-
-    def _scorer(self, side: RowSide, scaling: Scaling) -> RecordScorer:
-        check_option("side", side, RowSide)
-        check_option("scaling", scaling, Scaling)
-
+    def _placing(self, scaling: Scaling) -> Place:
         def place(source: Source, codebook: Codebook, *_: object) -> Placed:
             new, findings = recode(source, codebook, self._answers)
             return self._placed(new, scaling), findings
 
-        return RecordScorer(self._codebook, self._answers.keys, place)
+        return place
 
     @typed_by_input
     def predict(self, data: Any) -> object:
@@ -160,10 +121,6 @@ class DiscriminantCA(TableFit):
         check_effective_n(effective_n)
         tests, table = self._tests(effective_n, 0), self._collected_table()
         return sentences.describe(tests, table, lambda: self.confusion(self._usual_folds))
-
-    @cached_property
-    def _units(self) -> RecordUnits:
-        return RecordUnits.of(self._answers.keys, self._answers.weights, bool(self._codebook.id))
 
     def _doubts(self) -> list[Finding]:
         n_records, n_units = len(self._membership), self._units.n_units

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import polars as pl
 
 from polars_ca.errors import CAError, counted
 from polars_ca.fits.base import Fit
-from polars_ca.fits.scoring.records import Placed, RecordScorer
-from polars_ca.fits.scoring.typing import typed_by_input
+from polars_ca.fits.record_fit import RecordFit
+from polars_ca.fits.scoring.records import Place, Placed
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.famd import frames, inputs, sentences
 from polars_ca.methods.famd.algebra import Numbers
-from polars_ca.methods.famd.ordination import MixedOrdination, active_codes, record_cloud
+from polars_ca.methods.famd.ordination import MixedOrdination, record_cloud
 from polars_ca.methods.famd.verdict import verdict
-from polars_ca.model.answers import Answers, Codebook, RecordUnits
+from polars_ca.model.answers import Answers, Codebook
 from polars_ca.model.recipe import Column
-from polars_ca.options import RowSide, Scaling, Side, Sides, check_option
+from polars_ca.options import Scaling, Side, Sides
 from polars_ca.results import point_frames, sampling
 from polars_ca.results.clusters import Space
 from polars_ca.results.frames import frame
@@ -30,7 +30,6 @@ from polars_ca.results.summary import sizes
 from polars_ca.results.variables import v_tests_frame, variables_frame
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
-from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.sources import Source
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ if TYPE_CHECKING:
 
 @stored_as("FAMD", "findings ordination answers numbers codebook number_columns members")
 @dataclass(frozen=True, eq=False, repr=False)
-class FAMD(UnconstrainedFit):
+class FAMD(UnconstrainedFit, RecordFit):
     """A factor analysis of mixed data. Its rows are records and its columns are categories.
 
     A category lies at the mean of its records, and `correlations()` holds the numbers.
@@ -169,52 +168,12 @@ class FAMD(UnconstrainedFit):
         """
         sampling.check_effective_n(effective_n)
         fit, answers = self._ordination, self._answers
-        units = RecordUnits.of(answers.keys, answers.weights, bool(self._codebook.id))
         n = effective_n or category_sizes(
-            answers, units, lambda: fit.coordinates(self._with_points_of("row").rows, "row")
+            answers, self._units, lambda: fit.coordinates(self._with_points_of("row").rows, "row")
         )
         return v_tests_frame(fit, fit.columns.mass, fit.category_means, n)
 
-    @typed_by_input
-    def transform(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-    ) -> object:
-        """Place new records, as `rows()` does, by the fitted means and deviations.
-
-        A null number or an unseen level counts as its variable's mean, with a warning.
-        A LazyFrame gives a LazyFrame. The columns of `by` lead the result.
-
-        >>> survey.ca.famd(["drink", "meal", "age"]).transform(survey.head(3)).height
-        3
-        """
-        return self._scorer(side, scaling).transform(data, by)
-
-    @typed_by_input
-    def augment(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-        prefix: str = "",
-    ) -> object:
-        """`data`, every line and column in order, with the scores of `transform` beside it.
-
-        >>> survey.ca.famd(["drink", "meal", "age"]).augment(survey).columns[3:5]
-        ['age', 'dim_1']
-        """
-        return self._scorer(side, scaling).augment(data, by, prefix)
-
-    def _scorer(self, side: RowSide, scaling: Scaling) -> RecordScorer:
-        check_option("side", side, RowSide)
-        check_option("scaling", scaling, Scaling)
-
+    def _placing(self, scaling: Scaling) -> Place:
         def place(
             source: Source, codebook: Codebook, columns: tuple[Column, ...], is_fitted: bool | None
         ) -> Placed:
@@ -225,14 +184,15 @@ class FAMD(UnconstrainedFit):
             cloud = record_cloud(self._ordination, answers, numbers, active=active)
             return point_frames.one_side(self._ordination, cloud, "row", scaling), findings
 
-        return RecordScorer(self._codebook, self._answers.keys, place, self._number_columns)
+        return place
+
+    def _numeric_inputs(self) -> tuple[Column, ...]:
+        return self._number_columns
 
     def _are_fitted(self, answers: Answers, numbers: Numbers) -> bool:
-        return (
-            answers.keys.equals(self._answers.keys)
-            and np.array_equal(answers.codes, active_codes(self._answers)[0])
-            and np.array_equal(answers.record_weights, self._answers.record_weights)
-            and np.array_equal(numbers.values, self._numbers.active.values, equal_nan=True)
+        own = self._numbers.active.values
+        return answers.repeats(self._answers) and np.array_equal(
+            numbers.values, own, equal_nan=True
         )
 
     def describe(self, *, effective_n: float | None = None) -> pl.DataFrame:
@@ -248,7 +208,7 @@ class FAMD(UnconstrainedFit):
         )
 
     def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
-        return verdict(self._answers, self._numbers, bool(self._codebook.id), effective_n, seed)
+        return verdict(self._answers, self._numbers, self._units, effective_n, seed)
 
     def _made_from(self) -> set[str]:
         return set(self.variables().filter(supplementary=False)["variable"])

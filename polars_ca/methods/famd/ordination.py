@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import Indices, Matrix, Vector
+from polars_ca.arrays import Matrix, Vector
 from polars_ca.methods.famd import algebra
 from polars_ca.methods.famd.algebra import Numbers
 from polars_ca.model.answers import Answers
@@ -71,12 +71,6 @@ def variable_of_columns(answers: Answers, numbers: Numbers) -> pl.Series:
     return pl.concat([pl.Series(numbers.names, dtype=pl.String), answers.categories.variables])
 
 
-def active_codes(answers: Answers) -> tuple[Indices, Indices]:
-    """As `Answers.active_codes`, but there may be none."""
-    n_active = len(np.unique(answers.variable[answers.categories.active]))
-    return answers.codes[:n_active], answers.sizes[:n_active]
-
-
 def ordinate_mixed(
     answers: Answers, numbers: Numbers, groups: pl.DataFrame | None, n_dims: int | None
 ) -> MixedOrdination:
@@ -127,7 +121,7 @@ def record_cloud(
     of_levels *= ordination.category_weights[:, None]
     sums = algebra.place_records(
         numbers,
-        *active_codes(answers),
+        *answers.active_codes,
         of_numbers[: len(numbers.names)],
         of_levels[categories.points.active],
     )

@@ -25,7 +25,7 @@ def outline(fit: FAMD) -> Outline:
         sections.maps(fit, *drawn),
         sections.dimensions(fit, inertia_is="the variance of the variables, each on one scale"),
         sections.contributions(fit),
-        clusters.of_records(fit, described, fit._answers, numbers, has_id=bool(fit._codebook.id)),
+        clusters.of_records(fit, described, fit._answers, fit._units, numbers),
         Section("Tables", listed),
     ]
     method = "Multiple factor analysis" if is_grouped else "Factor analysis of mixed data"

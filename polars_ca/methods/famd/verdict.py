@@ -15,7 +15,6 @@ from polars_ca.arrays import Indices, Matrix, Vector
 from polars_ca.core.answers import indicator
 from polars_ca.core.chance import PLAIN, bounded_p, flipped_p, matched_p, sequential_p
 from polars_ca.methods.famd.algebra import Numbers, covariances
-from polars_ca.methods.famd.ordination import active_codes
 from polars_ca.model.answers import Answers, RecordUnits
 from polars_ca.results.verdict import Verdict
 
@@ -26,10 +25,10 @@ _COST_OF_A_CALL = 20_000
 
 
 def verdict(
-    answers: Answers, numbers: Numbers, has_id: bool, effective_n: float | None, seed: int
+    answers: Answers, numbers: Numbers, units: RecordUnits, effective_n: float | None, seed: int
 ) -> Verdict:
-    records = _Records(numbers.active, *active_codes(answers), answers.weights)
-    units, weights = RecordUnits.of(answers.keys, answers.weights, has_id), answers.record_weights
+    records = _Records(numbers.active, *answers.active_codes, answers.weights)
+    weights = answers.record_weights
     rng, assumes = np.random.default_rng(seed), units.assumes
     n = float(weights.sum() if units.are_records else weights.sum() ** 2 / (weights @ weights))
     if effective_n is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import polars as pl
@@ -12,15 +12,15 @@ import polars as pl
 from polars_ca.arrays import Matrix
 from polars_ca.errors import counted
 from polars_ca.fits.base import Fit
-from polars_ca.fits.scoring.records import Placed, RecordScorer
-from polars_ca.fits.scoring.typing import typed_by_input
+from polars_ca.fits.record_fit import RecordFit
+from polars_ca.fits.scoring.records import Place, Placed
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.methods.mca import frames, sentences
 from polars_ca.methods.mca.algebra.imputation import Imputation
-from polars_ca.methods.mca.ordination import Survey, record_cloud, resample_records, same_records
+from polars_ca.methods.mca.ordination import Survey, record_cloud, resample_records
 from polars_ca.methods.mca.verdict import SurveyTests, weight_sampler
-from polars_ca.model.answers import Answers, Codebook, RecordUnits
-from polars_ca.options import RowSide, Scaling, Sides, check_option
+from polars_ca.model.answers import Answers, Codebook
+from polars_ca.options import Scaling, Sides
 from polars_ca.results import bootstrap, inference, point_frames, sampling
 from polars_ca.results.bootstrap import Bootstrap
 from polars_ca.results.frames import frame
@@ -29,7 +29,6 @@ from polars_ca.results.record_units import category_sizes
 from polars_ca.results.summary import sizes
 from polars_ca.results.verdict import Verdict
 from polars_ca.stored import stored_as
-from polars_ca.tabulate.arguments import Columns
 from polars_ca.tabulate.categories import recode
 from polars_ca.tabulate.sources import Source
 
@@ -40,7 +39,7 @@ if TYPE_CHECKING:
 
 @stored_as("MCA", "findings ordination survey answers codebook")
 @dataclass(frozen=True, eq=False, repr=False)
-class MCA(UnconstrainedFit):
+class MCA(UnconstrainedFit, RecordFit):
     """A multiple correspondence analysis. Its columns are categories and its rows are records.
 
     `coordinates()` and its kin hold the categories, unless `side` asks for more.
@@ -119,54 +118,16 @@ class MCA(UnconstrainedFit):
         )
         return frames.v_tests(self._ordination, self._survey, self._answers, n)
 
-    @typed_by_input
-    def transform(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-    ) -> object:
-        """Place new records, as `rows()` does. Answers that the fit never saw are left out.
-
-        A LazyFrame gives a LazyFrame. The columns of `by` lead the result.
-
-        >>> survey.ca.mca(["drink", "meal"]).transform(survey.head(3)).height
-        3
-        """
-        return self._scorer(side, scaling).transform(data, by)
-
-    @typed_by_input
-    def augment(
-        self,
-        data: Any,
-        side: RowSide = "row",
-        scaling: Scaling = "principal",
-        *,
-        by: Columns | None = None,
-        prefix: str = "",
-    ) -> object:
-        """`data`, every line and column in order, with the scores of `transform` beside it.
-
-        >>> survey.ca.mca(["drink", "meal"]).augment(survey).columns[3:5]
-        ['age', 'dim_1']
-        """
-        return self._scorer(side, scaling).augment(data, by, prefix)
-
-    def _scorer(self, side: RowSide, scaling: Scaling) -> RecordScorer:
-        check_option("side", side, RowSide)
-        check_option("scaling", scaling, Scaling)
-
+    def _placing(self, scaling: Scaling) -> Place:
         def place(source: Source, codebook: Codebook, _: object, is_fitted: bool | None) -> Placed:
             new, findings = recode(source, codebook, self._answers)
             cloud = self._records_of(new, is_fitted)
             return point_frames.one_side(self._ordination, cloud, "row", scaling), findings
 
-        return RecordScorer(self._codebook, self._answers.keys, place)
+        return place
 
     def _records_of(self, answers: Answers, is_fitted: bool | None) -> Cloud:
-        active = same_records(answers, self._answers) if is_fitted is None else is_fitted
+        active = answers.repeats(self._answers) if is_fitted is None else is_fitted
         return record_cloud(self._ordination, self._survey, answers, active=active)
 
     def bootstrap(
@@ -195,10 +156,6 @@ class MCA(UnconstrainedFit):
         outliers = [(f.kind, f.message) for f in self._findings if f.kind == "outlier" and f.warns]
         reading = sentences.describe(self._ordination, self._survey, tests)
         return pl.concat([reading, pl.DataFrame(outliers, reading.schema, orient="row")])
-
-    @cached_property
-    def _units(self) -> RecordUnits:
-        return RecordUnits.of(self._answers.keys, self._answers.weights, bool(self._codebook.id))
 
     def _verdict(self, effective_n: float | None, seed: int) -> Verdict:
         return SurveyTests(self._answers, self._units, effective_n, seed).verdict

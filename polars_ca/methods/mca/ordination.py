@@ -218,12 +218,3 @@ def resample_records(
             points[i, :, :found] = refit.cloud.standard[shown] * values[i, :found]
             advance(1)
     return Replicates(ordination, values, points)
-
-
-def same_records(new: Answers, fitted: Answers) -> bool:
-    """Whether these are the fitted records themselves."""
-    return (
-        new.keys.equals(fitted.keys)
-        and np.array_equal(new.active_codes[0], fitted.active_codes[0])
-        and np.array_equal(new.record_weights, fitted.record_weights)
-    )

@@ -27,7 +27,7 @@ def outline(fit: MCA) -> Outline:
         sections.maps(fit, *drawn, no_table),
         sections.dimensions(fit, shares),
         sections.contributions(fit),
-        clusters.of_records(fit, described, fit._answers, has_id=bool(fit._codebook.id)),
+        clusters.of_records(fit, described, fit._answers, fit._units),
         Section("Tables", [*listed, tables.points(fit, "column", "Categories")]),
     ]
     method = f"Multiple correspondence analysis ({summary['method']})"

@@ -13,7 +13,7 @@ from polars_ca.core.answers import category_sums
 from polars_ca.core.scalings import divided_or_zero
 from polars_ca.fits.scoring.records import RecordScorer
 from polars_ca.methods.mca.fit import MCA
-from polars_ca.methods.mca.ordination import record_cloud, same_records
+from polars_ca.methods.mca.ordination import record_cloud
 from polars_ca.methods.mca.outliers import Trimmed
 from polars_ca.model.answers import Answers
 from polars_ca.model.keys import positions
@@ -55,7 +55,7 @@ class TrimmedMCA(MCA):
 
     def _records_of(self, answers: Answers, is_fitted: bool | None) -> Cloud:
         cloud = record_cloud(self._ordination, self._survey, answers, active=False)
-        if not (same_records(answers, self._recoded) if is_fitted is None else is_fitted):
+        if not (answers.repeats(self._recoded) if is_fitted is None else is_fitted):
             return cloud
         # Records that answer alike were moved together, so a batch needs no keys to tell.
         moved = pl.DataFrame(self._recoded.active_codes[0][:, self._moved].T, orient="row").unique()
