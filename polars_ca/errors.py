@@ -39,10 +39,15 @@ def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
 
 
+def nearest_name(name: object, known: Sequence[str], likeness: float = 0.6) -> str | None:
+    folded = {known_name.casefold(): known_name for known_name in known[:_NAMES_SEARCHED]}
+    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=likeness)
+    return folded[nearest[0]] if nearest else None
+
+
 def unknown_name(what: str, name: object, known: Iterable[str]) -> CAError:
     """The error for a column, label or option that does not exist, with the nearest one."""
     names = list(known)
-    folded = {known_name.casefold(): known_name for known_name in names[:_NAMES_SEARCHED]}
-    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.6)
-    guess = f"did you mean {folded[nearest[0]]!r}? " if nearest else ""
+    nearest = nearest_name(name, names)
+    guess = "" if nearest is None else f"did you mean {nearest!r}? "
     return CAError(f"There is no {what} {name!r}.", f"{guess}Choose from {first_few(names)}.")

@@ -100,13 +100,14 @@ def mixed_map(
     if correlations is not None:
         planes.append(_arrows(correlations, eigenvalues, {"dims": options.get("dims", (1, 2))}))
     records = read_records(respondents, planes[0], options)
-    parts = [plane.points for plane in planes]
+    parts, factor = [plane.points for plane in planes], np.inf
     if correlations is not None:
         rays, drawn = parts.pop(), [*parts, *([] if records is None else [records])]
         if len(rays) > _MOST_ARROWS:
             notes.append(f"The {_MOST_ARROWS} of {len(rays):,} numbers best shown are drawn.")
             rays = rays.filter(pl.col("weight").rank("ordinal", descending=True) <= _MOST_ARROWS)
-        factor = stretch(pl.concat(part.select("x", "y") for part in drawn), rays) if drawn else 1
+        places = [part.select("x", "y") for part in drawn]
+        factor = stretch(pl.concat(places), rays, are_correlations=True) if drawn else 1
         parts.append(rays.with_columns(pl.col("x", "y") * factor, pinned=True))
         readings.append("A number grows along its arrow.")
         notes.append(f"Arrows are correlations with the axes, at {factor:g} times their length.")
@@ -115,6 +116,7 @@ def mixed_map(
         "Numbers and categories" if frame is not None else "Records and numbers",
         " ".join(readings or ["Records that lie together are alike."]),
         notes=tuple(notes),
+        stretch=factor,
         records=records,
         records_as=respondents_as,
     )

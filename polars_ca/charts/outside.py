@@ -7,6 +7,7 @@ import polars as pl
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
+from polars_ca.core.chance import SIGNIFICANT
 from polars_ca.errors import CAError, first_few
 
 _ARROWS_FILL = 0.85
@@ -29,17 +30,27 @@ def with_outside(scene: Scene, frame: pl.DataFrame | None, kind: str = "passive"
     if rays is not None:
         drawn = plane.points.filter(~pl.col("arrow")).select("x", "y")
         x, y = (0.0, 0.0) if scene.origin else _centre(plane.points)
-        factor = stretch(drawn.select(pl.col("x") - x, pl.col("y") - y), rays)
+        around = drawn.select(pl.col("x") - x, pl.col("y") - y)
+        factor = min(stretch(around, rays, are_correlations=True), scene.stretch)
         tips = [pl.col("x") * factor + x, pl.col("y") * factor + y]
         parts.append(rays.with_columns(*tips, arrow=True, tail_x=x, tail_y=y))
         notes.append(
             f"Dashed arrows are correlations with the axes, at {factor:g} times their length."
         )
+    notes += _by_chance(frame)
     shown = pl.col("panel").is_in(list(plane.axis_titles))
     parts = [part.filter(shown).with_columns(supplementary=True) for part in parts]
     points = pl.concat([plane.points, *parts], how="diagonal_relaxed")
     notes = [note for note in notes if note not in scene.notes]
     return replace(scene, plane=replace(plane, points=points), notes=(*scene.notes, *notes))
+
+
+def _by_chance(frame: pl.DataFrame) -> list[str]:
+    if "p_value" not in frame.columns:
+        return []
+    least = frame.group_by("variable", maintain_order=True).agg(pl.min("p_value"))
+    names = least.filter(pl.col("p_value") >= SIGNIFICANT)["variable"].to_list()
+    return [f"No more than chance would give: {first_few(names)}."] if names else []
 
 
 def check_outside(frame: pl.DataFrame, dims: list[str]) -> None:
@@ -62,10 +73,15 @@ def pinned_points(frame: pl.DataFrame, plane: Plane, side: str, series: str) -> 
     return points.with_columns(series=pl.lit(series), pinned=True)
 
 
-def stretch(points: pl.DataFrame, rays: pl.DataFrame) -> float:
-    """The factor, to two figures, at which the first arrow nears the edge of the points."""
+def stretch(points: pl.DataFrame, rays: pl.DataFrame, *, are_correlations: bool = False) -> float:
+    """The factor, to two figures, at which the first arrow nears the edge of the points.
+
+    Weak correlations stay short: one of 1 would go no further than the furthest point.
+    """
     reach, tips = (abs(frame.select("x", "y").to_numpy()).max(axis=0) for frame in (points, rays))
     room = [r / t for r, t in zip(reach, tips, strict=True) if r > 0 and t > 0]
+    if room and are_correlations:
+        room.append(reach.max() / _ARROWS_FILL)
     return float(f"{_ARROWS_FILL * min(room):.2g}") if room else 1.0
 
 

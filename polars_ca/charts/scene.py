@@ -52,6 +52,8 @@ class Scene:
     """Each group's concentration ellipse, with its `panel` and perhaps its `color`."""
     shows_means: bool = False
     """Whether the mean of each `color` is among the points."""
+    stretch: float = np.inf
+    """The factor of its own arrows, which those of outside variables may not pass."""
     faint_below: float | None = None
     """The quality below which points are faint, unless the options say."""
 

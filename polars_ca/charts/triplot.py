@@ -1,6 +1,7 @@
 """The triplot of a CCA."""
 
 from dataclasses import replace
+from math import inf
 from typing import Unpack
 
 import polars as pl
@@ -36,7 +37,7 @@ def triplot(
     """
     check_options(options, MapOptions)
     plane = read_plane(frame, eigenvalues, options, by=())
-    parts, notes = [plane.points], []
+    parts, notes, factor = [plane.points], [], inf
     levels = _constraints(centroids, plane, "centroid", "factor level")
     rays = _constraints(arrows, plane, "arrow", "constraint")
     if levels is not None:
@@ -52,6 +53,7 @@ def triplot(
         map_title(plane.points),
         "A constraint grows along its arrow: drop a site or species on to it to rank them.",
         notes=tuple(notes),
+        stretch=factor,
     )
     return compose(scene, options)
 

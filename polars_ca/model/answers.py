@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from polars_ca.arrays import Indices, Vector, is_whole
+from polars_ca.arrays import Indices, Mask, Vector, is_whole
 from polars_ca.model.points import Points
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import Nulls
@@ -88,9 +88,10 @@ class RecordUnits:
         n, whole = keys.height, weights is None or bool(is_whole(weights).all())
         unit: Indices = np.arange(n)
         if has_id:
-            named = keys.select(~pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()
             ranks = keys.select(pl.struct(pl.all()).rank("dense")).to_series().to_numpy()
-            unit = np.unique(np.where(named, ranks, n + 1 + unit), return_inverse=True)[1]
+            unit = np.unique(np.where(are_unnamed(keys), n + 1 + unit, ranks), return_inverse=True)[
+                1
+            ]
         repeated = n > 0 and int(unit.max()) + 1 < n
         weighted = "" if weights is None else ", with its sampling weight"
         if repeated:
@@ -104,6 +105,10 @@ class RecordUnits:
     @property
     def n_units(self) -> int:
         return int(self.unit.max()) + 1
+
+
+def are_unnamed(ids: pl.DataFrame) -> Mask:
+    return ids.select(pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()
 
 
 def named_unit(id: Sequence[Column]) -> str:

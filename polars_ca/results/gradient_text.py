@@ -20,4 +20,4 @@ def ends(ordination: Ordination, axis: int) -> str:
         for side in (-pull, pull)
         for order in [np.argsort(-side, kind="stable")]
     )
-    return f"It runs from {low} at the low end to {high} at the high end."
+    return f"The species that weigh most are {low} on its low side, and {high} on its high side."

@@ -202,7 +202,7 @@ def read_like(source: Source, codebook: Codebook, extras: Sequence[Column] = ())
         id=codebook.id if has_columns(source, *codebook.id) else (),
         nulls=codebook.nulls,
         extras=extras,
-        refuse_identifiers=False,
+        strict=False,
     )
 
 

@@ -20,6 +20,11 @@ from polars_ca.tabulate.margins import may_hold_margins, with_margins_found, wit
 
 Labels: TypeAlias = pl.Expr | Iterable[Any] | str | int
 
+_EMPTY = (
+    "Dropped {n} whose counts in the active table sum to zero: {{}}. "
+    "Filter them out to silence this."
+)
+
 
 @dataclass(frozen=True)
 class Roles:
@@ -83,7 +88,7 @@ def _chosen(table: Table, side: Side, choice: Labels | None) -> Mask:
     return points.chosen(choice if isinstance(choice, pl.Series) else one_or_many(choice), side)
 
 
-def without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
+def without_empty_points(table: Table, wording: str = _EMPTY) -> tuple[Table, list[Finding]]:
     """Only counts shared with an active point can place a point."""
     live_rows, live_cols = ~table.rows.supplementary, ~table.columns.supplementary
 
@@ -99,16 +104,13 @@ def without_empty_points(table: Table) -> tuple[Table, list[Finding]]:
     findings = []
     for side, kept in zip(SIDES, keep, strict=True):
         if not kept.all():
-            message = empty_message(side, int((~kept).sum()))
+            message = empty_message(side, int((~kept).sum()), wording)
             findings.append(table.finding("empty", side, ~kept, message))
     return table.take(*keep), findings
 
 
-def empty_message(side: Side, n: int) -> str:
-    return (
-        f"Dropped {counted(n, side)} whose counts in the active table sum to zero: {{}}. "
-        "Filter them out to silence this."
-    )
+def empty_message(side: Side, n: int, wording: str = _EMPTY) -> str:
+    return wording.format(n=counted(n, side))
 
 
 def check_enough(points: Points, side: Side) -> None:

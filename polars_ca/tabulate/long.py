@@ -36,6 +36,7 @@ from polars_ca.tabulate.sources import Source
 from polars_ca.tabulate.sums import CellSums
 
 _WIDE_FROM = 4
+_WIDE = "`fit_table` takes a wide table, and `unpivot` makes it long."
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,16 @@ def recipe_for(
     check_option("margins", margins, Margins)
     if aggregate == "mean" and count is None:
         raise CAError('`aggregate="mean"` has nothing to average.', "name the values in `count`.")
-    rows, cols = resolve_some(source, "row", row), resolve_some(source, "col", col)
+    rows = resolve_some(source, "row", row)
+    try:
+        cols = resolve_some(source, "col", col)
+    except CAError as error:
+        others = [name for name in source.names if name not in map(name_of, rows)]
+        if len(others) >= _WIDE_FROM and all(
+            dtype.is_numeric() for dtype in source.schema_of(others).values()
+        ):
+            raise CAError(f"{error} The table looks wide. {_WIDE}") from None
+        raise
     groups = resolve(source, "by", by)
     plain = [column for column in (*rows, *cols, *groups) if isinstance(column, str)]
     twice = {name for name in plain if plain.count(name) > 1}
@@ -80,8 +90,7 @@ def recipe_for(
         if all(dtype.is_numeric() for dtype in dtypes.values()):
             raise CAError(
                 f"`col` names {len(cols)} columns of numbers, as if the table were wide.",
-                "`fit_table` takes a wide table, and `unpivot` makes it long. To use the "
-                "combinations of these numbers as labels, cast one to String.",
+                f"{_WIDE} To use the combinations of these numbers as labels, cast one to String.",
             )
     return Recipe(
         rows, cols, resolve_one(source, "count", count), groups, aggregate, nulls, margins=margins
@@ -119,6 +128,13 @@ def count_batches(
             advance(batch.height)
     findings = checks.conclude()
     table = counter.table(keep_order)
+    if plan.unused_count and stored_values(table.counts).max(initial=0) == 1:
+        message = (
+            f"No line repeats a cell, and each counts once, though the data has a column "
+            f"{plan.unused_count!r}. If that holds the counts, fit with it as `count`; a fit "
+            "without `count` takes raw records. To analyse presences, drop it."
+        )
+        findings.append(Finding("unused_count", message))
     if repeats is not None:
         repeats.conclude(table, partial(counter.table, keep_order))
     return Tabulated(table, plan.recipe, findings)

@@ -12,6 +12,7 @@ from polars_ca.tabulate.arguments import dtypes_of, resolve
 from polars_ca.tabulate.checks import VALUE, RecordChecks, check_numeric
 from polars_ca.tabulate.sources import Source
 
+_GROUP_SIZES = "len", "count"
 WEIGHT = "weight"
 """A batch's column of weights, where `value` holds a count for them to multiply."""
 
@@ -26,6 +27,8 @@ class Plan:
     dtypes: dict[str, pl.DataType]
     """Of a list, the dtype of its items."""
     lists: list[str]
+    unused_count: str | None = None
+    """A column named as Polars names the sizes of groups, where each line counts once."""
 
     @property
     def keys(self) -> list[str]:
@@ -61,4 +64,8 @@ def plan_for(source: Source, recipe: Recipe) -> Plan:
         if dtypes[key] == pl.Object:
             raise CAError(f"{name_of(wanted[key])!r} holds Python objects.", "cast it to String.")
     recipe = replace(recipe, pick_any=bool(set(lists) - set(names["by"])))
-    return Plan(recipe, names["by"], names["row"], names["col"], wanted, dtypes, lists)
+    used = set(map(name_of, (*wanted.values(), *recipe.id)))
+    unused = (n for n in _GROUP_SIZES if n in source.names and n not in used and not factors)
+    return Plan(
+        recipe, names["by"], names["row"], names["col"], wanted, dtypes, lists, next(unused, None)
+    )

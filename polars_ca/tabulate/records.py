@@ -10,9 +10,9 @@ import polars as pl
 
 from polars_ca import limits
 from polars_ca.arrays import Indices, Vector
-from polars_ca.errors import CAError
+from polars_ca.errors import CAError, counted
 from polars_ca.findings import Finding
-from polars_ca.model.answers import INDEX
+from polars_ca.model.answers import INDEX, are_unnamed, named_unit
 from polars_ca.model.recipe import Column, name_of
 from polars_ca.options import Nulls
 from polars_ca.progress import progress
@@ -47,9 +47,12 @@ def read_records(
     extras: Sequence[Column] = (),
     nulls: Nulls = "label",
     n_checked: int | None = None,
-    refuse_identifiers: bool = True,
+    strict: bool = True,
 ) -> Records:
-    """`nulls` applies to the first `n_checked` variables; `extras` are passed on as they are."""
+    """`nulls` applies to the first `n_checked` variables; `extras` are passed on as they are.
+
+    A `strict` reading refuses variables that look like identifiers, and warns of null ids.
+    """
     groups = {"variable": variables, "id": id, "extra": extras}
     names = {kind: [f"{kind}{i}" for i in range(len(group))] for kind, group in groups.items()}
     wanted = {n: c for kind in groups for n, c in zip(names[kind], groups[kind], strict=True)}
@@ -87,7 +90,7 @@ def read_records(
             columns = [(encoder, batch[name]) for name, encoder in encoders.items()]
             for name, encoded in zip(encoders, _each(_encoded, columns, batch.height), strict=True):
                 codes[name].append(encoded)
-                if refuse_identifiers:
+                if strict:
                     _check_levels(user_name[name], len(encoders[name]), n_read, final=False)
             rest.append(batch[list(passed_on)])
             advance(whole.height)
@@ -96,13 +99,15 @@ def read_records(
 
     levels, unordered = [], []
     for name, encoder in encoders.items():
-        if refuse_identifiers:
+        if strict:
             _check_levels(user_name[name], len(encoder), n_read, final=True)
         place = narrow(encoder.ranks(), len(encoder))
         levels.append(encoder.values[inverse(place)].alias(user_name[name]))
         unordered.append((place, codes.pop(name)))
     ordered = _each(_in_places, unordered, n_read)
     keys = {user_name[name]: others[name] for name in names["id"]} or {INDEX: others[_POSITION]}
+    if strict and id:
+        findings += _without_id(pl.DataFrame(keys))
     return Records(
         levels,
         ordered,
@@ -111,6 +116,15 @@ def read_records(
         [others[name].alias(user_name[name]) for name in names["extra"]],
         findings,
     )
+
+
+def _without_id(ids: pl.DataFrame) -> list[Finding]:
+    n = int(are_unnamed(ids).sum())
+    message = (
+        f"The `id` {named_unit(ids.columns)} is null in {counted(n, 'record')}. Each is taken as a "
+        "unit of its own, but no join will find it. Give every record its `id`."
+    )
+    return [Finding("null_id", message)] if n else []
 
 
 def _each(job: Callable[[Item], Indices], variables: list[Item], n_records: int) -> list[Indices]:

@@ -39,7 +39,7 @@ def read_variables(
     dtypes = dtypes_of(source, {name_of(column): column for column in chosen})
     numeric = [column for column in chosen if dtypes[name_of(column)].is_numeric()]
     categorical = [column for column in chosen if not dtypes[name_of(column)].is_numeric()]
-    read = read_records(source, categorical, extras=[*numeric, *others], refuse_identifiers=False)
+    read = read_records(source, categorical, extras=[*numeric, *others], strict=False)
     if read.keys.is_empty():
         raise CAError("The data holds no records.", "check the filters that came before.")
     found: dict[str, Variable] = {

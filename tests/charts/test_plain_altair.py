@@ -126,7 +126,11 @@ def test_fitting_does_not_load_altair():
         ("map", {"zoom": ((5, 6), (5, 6))}, "no point"),
         ("map", {"width": 10}, "`width`"),
         ("map", {"color": "a", "join": pl.DataFrame({"a": [1]})}, "no key column"),
-        ("map", {"color": "a", "join": pl.DataFrame({"education": "Some primary", "a": [1, 2]})}, "repeats"),
+        (
+            "map",
+            {"color": "a", "join": pl.DataFrame({"education": "Some primary", "a": [1, 2]})},
+            "repeats",
+        ),
         ("map", {"ellipses": 0.95}, "`ellipses` cannot be"),
         ("biplot", {"scaling": "principal"}, "makes no biplot"),
         ("angle", {"row": "Glance", "col": "Glance"}, "no row label 'Glance'"),

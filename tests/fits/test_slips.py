@@ -1,6 +1,7 @@
 """Slips that give a plausible but wrong map unless something is said."""
 
 import datetime as dt
+import re
 
 import duckdb
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import polars_ca
 from polars_ca import CAError, CAWarning
 from polars_ca.charts.level_paths import with_paths
+from tests.segments import moods
 from tests.tables import assert_close, generated, long
 
 WIDE = pl.DataFrame(
@@ -158,3 +160,97 @@ def test_what_is_no_frame_or_name_is_told_apart():
         polars_ca.fit(duckdb.connect().execute("select 1"), "a", "b")
     with pytest.raises(CAError, match="Series of values"):
         WIDE.ca.fit(WIDE["row"], "a")
+
+
+GROUPED = long(generated()).rename({"n": "len"})
+RAW = GROUPED[np.repeat(np.arange(GROUPED.height), GROUPED["len"].cast(int))].drop("len")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: GROUPED.ca.fit("row", "col"),
+        lambda: GROUPED.lazy().ca.dca("row", "col"),
+        lambda: RAW.ca.fit("row", "col").update(GROUPED),
+        lambda: RAW.ca.fit("row", "col").transform(GROUPED),
+        lambda: RAW.ca.fit("row", "col").augment(GROUPED),
+    ],
+)
+def test_grouped_records_are_not_silently_counted_once(call):
+    with pytest.warns(CAWarning) as caught:
+        call()
+    assert any("has a column 'len'" in str(warning.message) for warning in caught)
+
+
+def test_raw_records_may_have_a_column_called_len():
+    assert RAW.with_columns(len=3).ca.fit("row", "col").diagnostics().is_empty()
+
+
+def test_a_misspelt_key_does_not_pass_for_a_list_of_points():
+    fit = RAW.ca.fit("row", "col")
+    with pytest.warns(CAWarning, match="rename 'Col' to 'col'"):
+        fit.augment(RAW.rename({"col": "Col"}))
+    assert fit.augment(RAW.rename({"col": "manager"})).height == RAW.height
+
+
+def test_a_wide_table_given_as_long_is_pointed_out():
+    with pytest.raises(CAError, match=r"looks wide\. `fit_table`"):
+        WIDE.with_columns(d=1).ca.fit("row", "attribute", "n")
+
+
+@pytest.mark.parametrize("method", ["mca", "famd", "discriminant"])
+def test_records_with_no_id_are_named(method):
+    survey = moods(90, n_questions=3).with_columns(
+        id=pl.when(pl.int_range(90) > 2).then(1) * pl.int_range(90)
+    )
+    group = {"group": "q2"} if method == "discriminant" else {}
+    with pytest.warns(CAWarning, match="'id' is null in 3 records"):
+        getattr(survey.ca, method)(["q0", "q1"], id="id", **group)
+
+
+def test_a_longer_frame_is_not_matched_by_position_because_a_level_was_dropped():
+    survey = moods(90, n_questions=3).with_columns(w=(pl.col("q0") != "a").cast(float), k=1)
+    with pytest.warns(CAWarning, match="Dropped for zero weight"):
+        fit = survey.ca.mca(["q0", "q1", "q2"], weight="w")
+    with pytest.raises(CAError, match="matched by position"):
+        fit.plot.map(join=pl.concat([survey, survey]), color="k")
+
+
+@pytest.mark.parametrize("call", ["test", "describe", "explain"])
+def test_a_cca_says_that_it_has_no_use_for_an_effective_size(call):
+    fit = GROUPED.ca.cca(
+        "row", "col", "len", constraints=pl.col("row").str.tail(1).cast(int).alias("x")
+    )
+    with pytest.warns(CAWarning, match="`effective_n` changes nothing"):
+        getattr(fit, call)(effective_n=50)
+
+
+def segmented(n_segments, seed):
+    """Generated answers, in which each segment favours its own level of five."""
+    rng = np.random.default_rng(seed)
+    segment = rng.choice(n_segments, 800, p=(p := 0.7 ** np.arange(n_segments)) / p.sum())
+    codes = np.where(rng.random((6, 800)) < 0.6, segment, rng.integers(5, size=(6, 800)))
+    return pl.DataFrame({f"q{i}": column for i, column in enumerate(codes)})
+
+
+@pytest.mark.parametrize(("n_segments", "least", "most"), [(3, 0, 1), (4, 19, 20)])
+def test_an_mca_names_a_dimension_off_the_map_only_if_there_is_one(n_segments, least, most):
+    readings = [segmented(n_segments, seed).ca.mca(pl.all()).explain() for seed in range(20)]
+    assert least <= sum("Dimension 3 holds a further" in text for text in readings) <= most
+    assert not any("Dimension 4" in text for text in readings)
+
+
+@pytest.mark.parametrize("method", ["fit", "dca", "cca"])
+def test_a_weak_outside_variable_gets_a_short_arrow(method):
+    options = (
+        {"constraints": pl.col("row").str.tail(2).cast(int).alias("x")} if method == "cca" else {}
+    )
+    fit = getattr(GROUPED.ca, method)("row", "col", "len", **options)
+    weak = pl.DataFrame(
+        {"variable": "noise", "label": None, "p_value": 0.7, "dim_1": 0.05, "dim_2": 0.05}
+    )
+    notes = " ".join(fit.plot.map(passive=weak).title.subtitle)
+    factor = float(re.search(r"correlations with the axes, at ([\d.]+) times", notes)[1])
+    places = fit.coordinates("column_principal") if method == "cca" else fit.coordinates()
+    assert factor <= 1.05 * np.abs(places.select("^dim_[12]$").to_numpy()).max()
+    assert "No more than chance would give: 'noise'" in notes

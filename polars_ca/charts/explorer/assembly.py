@@ -79,7 +79,6 @@ def explorer(
         axes = [[*titles, "Height has no meaning"] for titles in axes]
     limit, stacked = colour_limit(points), width < _STACKED_BELOW
     chart: alt.ConcatChart = Panels(
-        data={"values": records(points, dims, limit)},
         concat=[
             plane(points, limit, width, height, is_strip=is_strip),
             listing(wording, max(width, _NARROWEST_PANEL) if stacked else _PANEL_WIDTH),
@@ -93,6 +92,8 @@ def explorer(
     if stacked and chart.title is not alt.Undefined:
         for part, size in (("text", TITLE_SIZE), ("subtitle", SUBTITLE_SIZE)):
             chart.title[part] = rewrapped(chart.title[part] or [], size, max(width, NARROW)) or [""]
+    # Last, since Altair copies a chart's data at every step.
+    chart.data = {"values": records(points, dims, limit)}
     return chart
 
 

@@ -13,7 +13,7 @@ from polars_ca.charts.layout.text import FONT
 from polars_ca.charts.palette import GREY, QUIET_LINE, QUIET_TEXT, TEXT
 from polars_ca.charts.style import axis, legend, lookup, tooltip
 
-LESS, MORE = "#2166ac", "#b2182b"
+LESS, MORE = "#b2182b", "#2166ac"  # as in the heat map of residuals
 _NEUTRAL = "#efefef"
 _MOST_LABELS = 40
 _LABEL_LIMIT, _LETTER_WIDTH, _LINE_HEIGHT, _LIFT = 130, 6.2, 12, 12

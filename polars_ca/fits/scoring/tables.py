@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import polars as pl
 
-from polars_ca.errors import CAError, first_few
+from polars_ca.errors import CAError, first_few, nearest_name
 from polars_ca.findings import Finding, announce, silenced, warn
 from polars_ca.fits.scoring import lines
 from polars_ca.model.keys import positions
@@ -27,6 +27,9 @@ from polars_ca.tabulate.margins import unexpected
 from polars_ca.tabulate.new_data import count_like
 from polars_ca.tabulate.plan import plan_for
 from polars_ca.tabulate.sources import Source, source_of
+
+_MISSPELT = 0.75
+"""How alike a column's name must be to a missing one to be taken for a slip."""
 
 
 @dataclass(frozen=True)
@@ -242,15 +245,22 @@ class TableScorer:
 
     def _only_names_points(self, source: Source) -> bool:
         """Whether the data has no profiles, as a list of customers has none."""
-        recipe = self.recipe
+        recipe, own = self.recipe, [*self._own, *self.recipe.by]
         across = recipe.col if self.side == "row" else recipe.row
         rest = [*across, *([] if recipe.count is None else [recipe.count])]
-        return (
-            recipe.layout == "long"
-            and len(self.ordination.cloud(self.side).points) > 0
-            and has_columns(source, *self._own, *recipe.by)
-            and not any(has_columns(source, column) for column in rest)
-        )
+        has_points = recipe.layout == "long" and len(self.ordination.cloud(self.side).points) > 0
+        if not (has_points and has_columns(source, *own)):
+            return False
+        if any(has_columns(source, column) for column in rest):
+            return False
+        others = [name for name in source.names if name not in map(name_of, own)]
+        for name in map(name_of, across):
+            if near := nearest_name(name, others, _MISSPELT):
+                warn(
+                    f"The data has no {name!r}, so its lines get the fitted places. To score its "
+                    f"own profiles, rename {near!r} to {name!r}."
+                )
+        return True
 
     def _fitted_places(self, data: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame | pl.LazyFrame:
         """Those of the points that the data names, under its own keys."""

@@ -19,4 +19,6 @@ def brand_maps(fit: CA) -> list[Block]:
     except CAError as error:
         why = Note(f"The map has no ellipses. {str(error).splitlines()[0]}")
         return [Figure(biplot, "Biplot", "map"), why]
-    return [Figure(partial(biplot, ellipses=resampled), "Biplot", "map")]
+    return [
+        Figure(partial(biplot, ellipses=resampled), "Biplot, with 95% confidence ellipses", "map")
+    ]

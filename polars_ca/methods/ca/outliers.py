@@ -17,6 +17,11 @@ from polars_ca.results.diagnostics import MOVED_MASS, MOVING_ROUNDS, outlying
 from polars_ca.results.ordination import Ordination
 from polars_ca.tabulate.cleaning import without_empty_points
 
+_EMPTIED = (
+    "Dropped {n} whose counts all lay with the outliers that were set aside: {{}}. "
+    "To keep them, pool the outliers with other labels instead."
+)
+
 
 def set_outliers_aside(
     table: Table, ordinate: Callable[[Table], Ordination]
@@ -35,7 +40,7 @@ def set_outliers_aside(
                 break
             moved = _moved(table, marks)
             findings += _listed(table, marks, round_, 1 - _active_totals(moved) / whole)
-            table, emptied = without_empty_points(moved)
+            table, emptied = without_empty_points(moved, _EMPTIED)
             findings += emptied
             ordination = ordinate(table)
             advance(1)

@@ -27,9 +27,18 @@ def outline(fit: CA, effective_n: float | None) -> Outline:
         return _grouped(fit, effective_n)
     if "row" not in sections.side_names(fit):
         return _columns_alone(fit)
-    facts = [*sizes(fit), *inertia(fit)]
+    facts = [*_units(fit), *sizes(fit), *inertia(fit)]
     parts = _of_table(fit, fit.describe(effective_n=effective_n))
     return titled(fit, _CA, crossing(fit), facts, parts)
+
+
+def _units(fit: CA) -> list[tuple[str, str]]:
+    """The size of the sample, which the total of a table of units is not."""
+    units = None if fit._sample is None else fit._sample.units
+    if units is None:
+        return []
+    name = "Respondents" if fit._recipe.grid else "Units"
+    return [(name, numerals.amount(float(units.copies.sum())))]
 
 
 def _of_table(fit: CA, sentences: pl.DataFrame) -> list[Section]:

@@ -26,7 +26,7 @@ from polars_ca.tabulate.sampled import count_sample
 from polars_ca.tabulate.sources import source_of
 
 _DEFAULT_DIMS = 5
-_OF_THE_RECORDS = ("null_key", "null_count", "empty_list", "file_reading")
+_OF_THE_RECORDS = ("null_key", "null_count", "empty_list", "unused_count", "file_reading")
 """Findings that the table does not show, and that a refit therefore cannot find again."""
 
 

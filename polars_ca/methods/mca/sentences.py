@@ -9,6 +9,8 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Mask, Operand, dense, from_cells, submatrix
 from polars_ca.core.answers import burt_table
+from polars_ca.core.chance import SIGNIFICANT
+from polars_ca.errors import first_few
 from polars_ca.methods.mca import frames
 from polars_ca.methods.mca.ordination import Survey
 from polars_ca.methods.mca.verdict import SurveyTests
@@ -18,6 +20,7 @@ from polars_ca.results.sentences import Sentence
 from polars_ca.results.table_sentences import axes, heaviest
 
 _ASSOCIATION = "the association between variables"
+_NOTABLE_SHARE, _NOTABLE_COS2 = 0.02, 0.1
 
 
 def describe(ordination: Ordination, survey: Survey, tests: SurveyTests) -> pl.DataFrame:
@@ -34,6 +37,8 @@ def describe(ordination: Ordination, survey: Survey, tests: SurveyTests) -> pl.D
     said += _departures(ordination, tests)
     if survey.method in ("adjusted", "joint"):
         said += sentences.poorly_shown(ordination)
+    elif tests.verdict.is_real and not ordination.is_turned:
+        said += _off_the_map(ordination, survey, tests)
     return sentences.as_frame([*said, *(sentences.arch(ordination) if n_filled == 2 else ())])
 
 
@@ -50,6 +55,27 @@ def _map_share(ordination: Ordination, survey: Survey, n_filled: int) -> Sentenc
         )
     raw = " Shares are Greenacre's; the raw ones on the axes understate them."
     return topic, text if survey.method == "adjusted" else text + raw
+
+
+def _off_the_map(ordination: Ordination, survey: Survey, tests: SurveyTests) -> Iterator[Sentence]:
+    """Raw cos² are low for every category, so a later dimension is set against the plane's."""
+    shares = frames.eigenvalues(ordination, survey)["greenacre_share"].fill_null(0)
+    cloud = ordination.columns.take(ordination.columns.points.active)
+    cos2 = np.nan_to_num(ordination.cos2(cloud))
+    for dim in range(2, ordination.n_dims):
+        if shares[dim] < _NOTABLE_SHARE or tests.axis_p(dim) >= SIGNIFICANT:
+            return
+        hidden = np.flatnonzero(cos2[:, dim] > np.maximum(cos2[:, :2].sum(axis=1), _NOTABLE_COS2))
+        if len(hidden):
+            names = cloud.points.names[
+                hidden[np.argsort(-cos2[hidden, dim].round(12), kind="stable")]
+            ]
+            text = (
+                f"Dimension {dim + 1} holds a further {sentences.percent(shares[dim])}, and shows "
+                f"more of {first_few(names.to_list())} than the map does. To see it, draw "
+                f"`dims=(1, {dim + 1})`."
+            )
+            yield "poorly shown", text
 
 
 def _departures(ordination: Ordination, tests: SurveyTests) -> Iterator[Sentence]:

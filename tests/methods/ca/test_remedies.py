@@ -225,3 +225,10 @@ def test_the_command_line_offers_both_remedies(tmp_path, capsys):
     assert "B: (missing)" in diagnostics(
         BROKEN_OFF["A", "B", "C"], "mca", "--outliers", "supplementary"
     )
+
+
+def test_a_point_that_only_an_outlier_held_is_dropped_with_that_cause():
+    table = np.pad(generated(12, 8), ((0, 2), (0, 1)))
+    table[12:, 8], table[12, 0], table[0, 8] = (40, 3), 1, 1
+    with pytest.warns(CAWarning, match="whose counts all lay with the outliers"):
+        fit_long(table, outliers="supplementary")

@@ -212,5 +212,5 @@ def test_the_description_gives_the_length_and_the_species_at_the_ends(fit):
         offset=pl.col("dim_1") - pl.col("dim_1").dot(pl.col("mass"))
     )
     leader = species.sort(pl.col("mass") * pl.col("offset") ** 2)["col"][-1]
-    assert f"to {leader!r}" in text["dimension 1"]
-    assert f"from {leader!r}" in dict(fit.flip(1).describe().iter_rows())["dimension 1"]
+    assert f"low side, and {leader!r}" in text["dimension 1"]
+    assert f"most are {leader!r}" in dict(fit.flip(1).describe().iter_rows())["dimension 1"]
