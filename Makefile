@@ -4,8 +4,13 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 KERNEL = hatch_build.py $(wildcard polars_ca/kernel/*.[ch])
 PYTEST_OPTIONS ?= -q -n 2 --dist loadgroup
+# The tests start many processes, which would each compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+# Two workers fill two cores, and BLAS's own threads would spin against them.
+test: export OPENBLAS_NUM_THREADS = 1
+test-%: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-spark test-hosts test-lowest test-newest test-install test-kernel lint bench docs
+.PHONY: demo test test-slow test-spark test-hosts test-lowest test-newest test-install test-kernel lint bench docs
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -24,9 +29,11 @@ demo: $(VENV)/.core
 test: $(VENV)/.with-test $(VENV)/.with-dask
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
 
+test-slow: $(VENV)/.with-test $(VENV)/.with-dask
+	$(BIN)/python -m pytest $(PYTEST_OPTIONS) -m slow
+
 test-spark: $(VENV)/.with-test $(VENV)/.with-dask $(VENV)/.with-test-spark
-	$(BIN)/python -m pytest -q -m spark tests/tabulate/test_engines.py tests/test_one_answer.py
-	POLARS_CA_DASK_CLUSTER=1 $(BIN)/python -m pytest -q -k dask tests/tabulate/test_engines.py
+	$(BIN)/python -m pytest -q -m cluster tests/tabulate/test_engines.py tests/test_one_answer.py
 
 # Streamlit, marimo and JupyterLab bring many pins, so they get an environment of their own.
 test-hosts:

@@ -16,6 +16,7 @@ STORIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STORIES)
 def test_an_example_tells_its_story(name, tmp_path, capsys):
     import_module(f"examples.{name}").main(tmp_path)

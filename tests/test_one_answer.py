@@ -75,7 +75,7 @@ def cases():
     for way, share in SHARE.items():
         kinds = [kind for kind in KINDS if kind not in NOT_HELD.get(way, ())]
         for kind in rng.permutation(kinds)[: None if SEED == "all" else share]:
-            marks = [pytest.mark.spark] if way == "spark" else []
+            marks = {"spark": pytest.mark.cluster, "dask": pytest.mark.slow}.get(way, [])
             yield pytest.param(way, kind, rng.integers(2**32), marks=marks, id=f"{way}-{kind}")
 
 

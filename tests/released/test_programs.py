@@ -31,6 +31,7 @@ def clone(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 @every_release
 @pytest.mark.parametrize("name", STORIES)
 def test_its_examples_run_unchanged(release, name, clone, capsys):

@@ -15,6 +15,8 @@ from polars_ca.report.blocks import Outline, Section
 from tests.browser import browser, page  # noqa: F401
 from tests.tables import fit_long, generated, long, quietly
 
+pytestmark = pytest.mark.slow
+
 MARKUP, PATTERN = "</script><img onerror=f()>", "(a[ <!--"
 LAPTOP, PHONE = 1280, 360
 

@@ -13,6 +13,8 @@ from tests.browser import browser, page  # noqa: F401
 from tests.communities import KEYS, gaussian_counts, records
 from tests.tables import fit_long, generated, long, quietly
 
+pytestmark = pytest.mark.slow
+
 MARKUP = '</script><img src=x onerror="alert(1)"> & {{ 7*7 }}'
 LAPTOP, PHONE, A4 = 1280, 360, 680
 

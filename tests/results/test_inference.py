@@ -67,6 +67,7 @@ def test_an_effective_sample_size_stands_in_for_the_total():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "n"), [((6, 5), 2_000), ((12, 8), 5_000)])
 def test_ellipses_and_intervals_cover_the_population_as_often_as_they_claim(shape, n):
     points, intervals = coverage(population(*shape), n, 150, 299)
@@ -74,6 +75,7 @@ def test_ellipses_and_intervals_cover_the_population_as_often_as_they_claim(shap
     assert 0.90 <= intervals <= 0.99
 
 
+@pytest.mark.slow
 def test_mca_ellipses_cover_the_population():
     people, rng = r_case("mjca_generated")[0], np.random.default_rng(0)
     truth = dims(people.ca.mca(pl.all(), n_dims=2).coordinates())

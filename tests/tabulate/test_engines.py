@@ -1,7 +1,5 @@
 """Real engines, all on this machine, each held to what Polars gives."""
 
-import os
-from contextlib import ExitStack
 from datetime import date
 from unittest.mock import patch
 
@@ -32,15 +30,8 @@ def dask():
     import dask.dataframe
     from dask.distributed import Client, LocalCluster
 
-    with ExitStack() as stack:
-        # A cluster's shuffles take minutes in all, so `make test-spark` alone starts one.
-        if os.environ.get("POLARS_CA_DASK_CLUSTER"):
-            local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-            cluster = stack.enter_context(LocalCluster(n_workers=2, threads_per_worker=1, **local))
-            stack.enter_context(Client(cluster))
-        else:
-            settings = {"scheduler": "synchronous", "dataframe.shuffle.method": "tasks"}
-            stack.enter_context(dask.config.set(settings))
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster):
         yield lambda frame: dask.dataframe.from_pandas(frame.to_pandas(), npartitions=2)
 
 
@@ -57,7 +48,12 @@ def polars():
 
 @pytest.fixture(
     scope="module",
-    params=["polars", "duckdb", "dask", pytest.param("spark", marks=pytest.mark.spark)],
+    params=[
+        "polars",
+        "duckdb",
+        pytest.param("dask", marks=pytest.mark.cluster),
+        pytest.param("spark", marks=pytest.mark.cluster),
+    ],
 )
 def engine(request):
     return request.getfixturevalue(request.param)
@@ -153,8 +149,8 @@ def test_groups_are_fitted_and_scored_in_the_engine(engine):
     assert_close(gathered(fit.transform(engine(data)), fit.rows()), fit.rows())
 
 
-def test_lists_are_spread_in_the_engine(engine, dask):
-    if engine is dask:
+def test_lists_are_spread_in_the_engine(engine, request):
+    if request.node.callspec.params["engine"] == "dask":
         pytest.skip("Dask has no list columns")
     picks = pl.DataFrame({"row": list("aabbb"), "col": [["x", "y"], ["x"], ["y"], [], ["x", "y"]]})
     fit, expected = polars_ca.fit(engine(picks), "row", "col"), picks.ca.fit("row", "col")
