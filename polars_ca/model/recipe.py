@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -44,6 +45,11 @@ class Recipe:
     """The labels that were dropped as margins, and so are no surprise in new data."""
     grid: Grid | None = None
     """Where the ticks are. `row` is then its row key, followed by the columns of its waves."""
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """For a working column, which must not clash with one of the user's."""
+    return free_name(f"{name}_", taken) if name in taken else name
 
 
 def name_of(column: Column) -> str:

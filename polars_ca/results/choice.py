@@ -9,7 +9,7 @@ from polars_ca.core.chance import FEWEST_UNITS
 from polars_ca.core.linearised import AmongLines, AmongUnits, Variation
 from polars_ca.errors import CAError
 from polars_ca.findings import Finding, warn
-from polars_ca.model.recipe import Recipe, name_of
+from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import Table
 from polars_ca.model.units import LARGEST_TOTAL, Sample
 from polars_ca.results import sampling
@@ -22,8 +22,8 @@ from polars_ca.results.table_tests import (
     OfUnits,
     TableTests,
     Untested,
-    settled_by,
 )
+from polars_ca.results.verdict import as_worth, settled_by
 
 MANY_LINES = 5
 """With fewer to a cell, lines are more likely parts of a finished table than sampled units."""
@@ -51,8 +51,7 @@ def tests_for(
     counts = table.active().counts
     reasons = [why for on, why in sampling.obstacles(table, recipe, sample, effective_n) if on[0]]
     if effective_n is not None and not reasons:
-        words = f"taking the table as worth {effective_n:,.10g} independent records"
-        return OfCounts(ordination, counts, words, seed, effective_n)
+        return OfCounts(ordination, counts, as_worth(effective_n), seed, effective_n)
     is_in_range = 1 / LARGEST_TOTAL < ordination.n[0] < LARGEST_TOTAL
     if sample is not None and reasons in ([], [sampling.FRACTIONS]) and not is_in_range:
         reasons = ["the values are too large or too small to square; scale them"]
@@ -83,11 +82,7 @@ def tests_for(
 
 
 def _of_counts(ordination: Ordination, counts: Counts, recipe: Recipe, seed: int) -> OfCounts:
-    words = "taking the cells as counts of independent records"
-    if recipe.count is not None:
-        words = f"taking {name_of(recipe.count)!r} as counts of independent records"
-    elif recipe.layout == "long":
-        words = "taking each line as an independent record"
+    words = sampling.as_counts(recipe)
     return OfCounts(ordination, counts, words, seed, float(ordination.n[0]))
 
 

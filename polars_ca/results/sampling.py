@@ -17,7 +17,7 @@ from polars_ca.arrays import (
 )
 from polars_ca.errors import CAError
 from polars_ca.model.points import Points
-from polars_ca.model.recipe import Recipe
+from polars_ca.model.recipe import Recipe, name_of
 from polars_ca.model.table import RowsLeftBehind, Table
 from polars_ca.model.units import Sample
 from polars_ca.results.banners import banner_obstacles
@@ -31,6 +31,14 @@ def check_effective_n(effective_n: float | None) -> None:
     valid = isinstance(effective_n, Real) and 2 <= effective_n < np.inf
     if effective_n is not None and not valid:
         raise CAError(f"`effective_n` must be a number of at least 2, not {effective_n!r}.")
+
+
+def as_counts(recipe: Recipe) -> str:
+    """What a test of plain counts assumes."""
+    if recipe.count is None and recipe.layout == "long":
+        return "taking each line as an independent record"
+    numbers = "the cells" if recipe.count is None else repr(name_of(recipe.count))
+    return f"taking {numbers} as counts of independent records"
 
 
 def obstacles(

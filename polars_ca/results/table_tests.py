@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,7 @@ from polars_ca.core.shuffling import MOST_RECORDS, apportioned, chi2_moments, sh
 from polars_ca.core.trades import PresenceTest
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.sampling import is_thin
-from polars_ca.results.verdict import Verdict, p_phrase, pearson
+from polars_ca.results.verdict import Verdict, pearson, under_both
 
 _SPARSE_VARIANCE, _SPARSE_RECORDS_PER_CELL = 1.25, 1
 """Past either, χ²'s usual distribution is no longer rough but wrong."""
@@ -218,17 +218,7 @@ class OfEither(TableTests):
     @cached_property
     def verdict(self) -> Verdict:
         counts, amounts = self.as_counts.verdict, self.as_amounts.verdict
-        assert counts.p_value is not None
-        assert amounts.p_value is not None
-        if counts.is_real == amounts.is_real:
-            weaker = counts if counts.p_value > amounts.p_value else amounts
-            either = f"taking {self.words} either as counts or as each line's amount"
-            return replace(weaker, assumes=either)
-        both = (
-            f"{p_phrase(counts.p_value)} {counts.assumes}, but {p_phrase(amounts.p_value)} "
-            f"{amounts.assumes}; {settled_by(self.words, f'{self.as_counts.n:.0f}')}"
-        )
-        return Verdict(f"{counts.test}, and {amounts.test}", None, None, both)
+        return under_both(counts, amounts, self.words, self.as_counts.n)
 
     def dimension(self, k: int) -> tuple[float, float]:
         (statistic, p), (_, other) = self.as_counts.dimension(k), self.as_amounts.dimension(k)
@@ -242,9 +232,3 @@ class OfEither(TableTests):
         if self.verdict.p_value is None:
             return self.as_counts.beyond_chance(i, j)
         return self.as_counts.beyond_chance(i, j) & self.as_amounts.beyond_chance(i, j)
-
-
-def settled_by(numbers: str, total: str) -> str:
-    is_column = numbers.startswith(("'", '"'))
-    amounts = f"`weight={numbers}` in place of `count`" if is_column else "a line number as `id`"
-    return f"pass {total} as `effective_n` for counts, or {amounts} for amounts"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan
 
 import polars as pl
@@ -63,6 +63,33 @@ def pearson(chi2: float, df: int, assumes: str) -> Verdict:
 
     figures = f"χ² = {chi2:,.1f} on {counted(df, 'degree')} of freedom"
     return Verdict("Pearson's χ²", chi2, float(chdtrc(df, chi2)), assumes, figures)
+
+
+def as_worth(effective_n: float, what: str = "table") -> str:
+    """What a test assumes when it is given `effective_n`."""
+    return f"taking the {what} as worth {effective_n:,.10g} independent records"
+
+
+def under_both(counts: Verdict, amounts: Verdict, numbers: str, total: float) -> Verdict:
+    """Whole `numbers` on lines that repeat a cell may be counts or amounts. Both must agree."""
+    assert counts.p_value is not None
+    assert amounts.p_value is not None
+    if counts.is_real == amounts.is_real:
+        weaker = counts if counts.p_value > amounts.p_value else amounts
+        return replace(
+            weaker, assumes=f"taking {numbers} either as counts or as each line's amount"
+        )
+    both = (
+        f"{p_phrase(counts.p_value)} {counts.assumes}, but {p_phrase(amounts.p_value)} "
+        f"{amounts.assumes}; {settled_by(numbers, f'{total:.0f}')}"
+    )
+    return Verdict(f"{counts.test}, and {amounts.test}", None, None, both)
+
+
+def settled_by(numbers: str, total: str) -> str:
+    is_column = numbers.startswith(("'", '"'))
+    amounts = f"`weight={numbers}` in place of `count`" if is_column else "a line number as `id`"
+    return f"pass {total} as `effective_n` for counts, or {amounts} for amounts"
 
 
 def p_phrase(p_value: float) -> str:

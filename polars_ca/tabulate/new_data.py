@@ -15,6 +15,7 @@ from polars_ca.model.labels import as_text
 from polars_ca.model.recipe import Column, Recipe, name_of
 from polars_ca.options import Side
 from polars_ca.tabulate import foreign
+from polars_ca.tabulate.arguments import has_columns
 from polars_ca.tabulate.grids.counting import count_grid
 from polars_ca.tabulate.long import Tabulated, count_records
 from polars_ca.tabulate.matrix import count_matrix, header_of, labels_as_keys
@@ -44,11 +45,7 @@ def _counted_columns(recipe: Recipe, source: Source) -> list[Column] | None:
     if not recipe.col:  # stored before fits remembered them
         return None
     present = set(source.names)
-    fitted = [
-        column
-        for column in recipe.col
-        if present.issuperset([column] if isinstance(column, str) else column.meta.root_names())
-    ]
+    fitted = [column for column in recipe.col if has_columns(source, column)]
     absent = [c for c in recipe.col if isinstance(c, str) and c not in present]
     spare = pl.Series(sorted(present - {*map(name_of, fitted)}), dtype=pl.String)
     twins = respelled(absent, spare) if absent and source.takes_expressions else absent

@@ -12,7 +12,7 @@ import polars as pl
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding
 from polars_ca.model.labels import labels_of
-from polars_ca.model.recipe import Column, Recipe, name_of
+from polars_ca.model.recipe import Column, Recipe, free_name, name_of
 from polars_ca.options import Aggregate, Margins, Nulls, check_option
 from polars_ca.tabulate.arguments import Columns, dtypes_of, resolve, resolve_some
 from polars_ca.tabulate.checks import VALUE, check_numeric
@@ -63,7 +63,7 @@ def count_wide(
     )
     names = [name_of(column) for column in labels]
     if not labels:
-        names = [_free_name(ROW, wide.columns)]
+        names = [free_name(ROW, wide.columns)]
         wide, unsure = _with_row_labels(wide, names[0], source)
         findings += unsure
     findings += odd_parts(wide[list(wanted)], wide[names])
@@ -111,16 +111,12 @@ def _with_row_labels(
     return wide, [Finding("unlabelled_rows", message)]
 
 
-def _free_name(name: str, taken: Iterable[str]) -> str:
-    return _free_name(f"{name}_", taken) if name in taken else name
-
-
 def _unpivoted(wide: pl.DataFrame, keys: list[str], values: list[str]) -> pl.DataFrame:
     height, width = wide.height, len(values)
-    header = pl.Series(_free_name(COLUMN, keys), values, pl.Enum(values))
+    header = pl.Series(free_name(COLUMN, keys), values, pl.Enum(values))
     numbers = pl.concat([wide[name].cast(pl.Float64).alias(VALUE) for name in values])
     return wide[keys][np.tile(np.arange(height), width)].with_columns(
-        header[np.repeat(np.arange(width), height)], numbers.alias(_free_name(VALUE, keys))
+        header[np.repeat(np.arange(width), height)], numbers.alias(free_name(VALUE, keys))
     )
 
 

@@ -22,7 +22,7 @@ def _add_flags(parser: ArgumentParser) -> None:
     add = section(parser, "the analysis (of a table with one record for each respondent)")
     add("--group", metavar="COLUMN", required=True, help="the known group of each record")
     add("--variables", **NAMES, help="the answers that tell them apart (default: all others)")
-    add("--id", metavar="COLUMN", help="what identifies a record")
+    add("--id", metavar="COLUMN", help="the unit that was sampled, such as a respondent")
     add("--weight", metavar="COLUMN", help="the weight of each record")
     add_n_dims(add)
 

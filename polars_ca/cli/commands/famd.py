@@ -35,7 +35,7 @@ def _add_flags(parser: ArgumentParser) -> None:
         help="a name and its variables, for multiple factor analysis; repeat for each group",
     )
     add("--supplementary", **NAMES, help="variables that are mapped but move nothing")
-    add("--id", metavar="COLUMN", help="what identifies a record")
+    add("--id", metavar="COLUMN", help="the unit that was sampled, such as a respondent")
     add("--weight", metavar="COLUMN", help="the weight of each record")
     add_n_dims(add)
 

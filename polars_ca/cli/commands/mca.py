@@ -25,7 +25,7 @@ def _add_flags(parser: ArgumentParser) -> None:
     add = section(parser, "the analysis (of a table with one record for each respondent)")
     add("--variables", **NAMES, help="the active variables (default: all other columns)")
     add("--supplementary", **NAMES, help="variables that are mapped but move nothing")
-    add("--id", metavar="COLUMN", help="what identifies a record")
+    add("--id", metavar="COLUMN", help="the unit that was sampled, such as a respondent")
     add("--weight", metavar="COLUMN", help="the weight of each record")
     add("--method", choices=get_args(MCAMethod), help="default: indicator")
     add("--nulls", choices=get_args(MCANulls), help="blank answers (default: label)")

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import polars as pl
 
 from polars_ca.errors import CAError, first_few
-from polars_ca.model.recipe import Column, name_of
+from polars_ca.model.recipe import Column, free_name, name_of
 from polars_ca.results.frames import dim_names
 from polars_ca.tabulate.arguments import Columns, dtypes_of, has_columns, resolve
 from polars_ca.tabulate.sources import Source, selection, source_of
@@ -27,10 +27,6 @@ class Inputs(NamedTuple):
 
 def expression(column: Column) -> pl.Expr:
     return selection({name_of(column): column})[0]
-
-
-def free_name(name: str, taken: Sequence[str]) -> str:
-    return free_name(f"{name}_", taken) if name in taken else name
 
 
 def split_columns(source: Source, by: Columns | None) -> tuple[Column, ...]:

@@ -13,7 +13,7 @@ from polars_ca.errors import CAError
 from polars_ca.findings import Finding, announce
 from polars_ca.fits.scoring import lines
 from polars_ca.model.answers import INDEX, Codebook
-from polars_ca.model.recipe import Column, name_of
+from polars_ca.model.recipe import Column, free_name, name_of
 from polars_ca.results.frames import key_name, keys_unshown
 from polars_ca.tabulate.arguments import Columns, dtypes_of, has_columns, resolve
 from polars_ca.tabulate.sources import Source, source_of
@@ -68,7 +68,7 @@ class RecordScorer:
             if not lines.is_empty(data, source):
                 raise
             return lines.with_nulls(data, list(names.values()))
-        added = lines.free_name("scores", [*source.names, *names.values()])
+        added = free_name("scores", [*source.names, *names.values()])
         fields = (pl.col(added).struct.field(dim).alias(name) for dim, name in names.items())
         query = data.lazy().with_columns(scores(False).alias(added)).with_columns(fields)
         query = query.drop(added)
@@ -98,13 +98,13 @@ class RecordScorer:
         ):
             return None
         is_fitted = n_placed == self.fitted_keys.height and self._are_fitted(source)
-        position = lines.free_name(INDEX, source.names)
+        position = free_name(INDEX, source.names)
         own = ids or (pl.col(position).cast(pl.Int64).alias(INDEX),)
         values = self._no_scores().drop(INDEX).columns
         taken = values if ids else [*values, INDEX]
         keys = {key_name(name_of(key), taken): lines.expression(key) for key in splits}
         keys |= {key_name(name_of(key), values): lines.expression(key) for key in own}
-        added = lines.free_name("scores", list(keys))
+        added = free_name("scores", list(keys))
         query: pl.LazyFrame = (
             data.lazy()
             .with_row_index(position)

@@ -14,7 +14,7 @@ from polars_ca.findings import Finding, announce, silenced, warn
 from polars_ca.fits.scoring import lines
 from polars_ca.model.keys import positions
 from polars_ca.model.points import Points
-from polars_ca.model.recipe import Column, Recipe, name_of
+from polars_ca.model.recipe import Column, Recipe, free_name, name_of
 from polars_ca.model.table import Table, other
 from polars_ca.options import Scaling, Side, check_option
 from polars_ca.results import new_points, point_frames
@@ -291,7 +291,7 @@ class TableScorer:
         if scores is None:
             return lines.with_nulls(data, list(names.values()))
         own, query = self._own, data.lazy()
-        number = lines.free_name("number", [*source.names, *names.values()])
+        number = free_name("number", [*source.names, *names.values()])
         if not own:
             # A wide table with no labels of its own has them found, or its rows numbered.
             label = scores.collect_schema().names()[len(self.recipe.by)]

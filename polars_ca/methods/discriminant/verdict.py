@@ -12,6 +12,7 @@ from polars_ca.model.table import Table
 from polars_ca.model.units import Units
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.table_tests import OfUnits, TableTests, Untested
+from polars_ca.results.verdict import as_worth
 from polars_ca.tabulate.units import units_of_lines
 
 
@@ -39,5 +40,5 @@ def tests_for(
         return Untested(ordination, table.counts, why, seed)
     if effective_n is None:
         return OfUnits(ordination, table.counts, units.assumes, seed, variation)
-    words = f"taking the survey as worth {effective_n:,.10g} independent records"
+    words = as_worth(effective_n, "survey")
     return OfUnits(ordination, table.counts, words, seed, variation, float(n) / effective_n)

@@ -46,9 +46,9 @@ def famd(
         A name for each set of variables, such as `{"taste": ["sweet", "sour"], …}`. No group can
         then outweigh another on the first axis: this is multiple factor analysis.
     weight
-        A non-negative weight for each record.
+        Each record's sampling weight. With no `id`, whole numbers stand for that many records.
     id
-        The key of `rows()`; by default each record's `index` in the input.
+        The unit that was sampled, and the key of `rows()`; by default each record's `index`.
     supplementary
         Variables that are placed or correlated with the axes, but move nothing.
 

@@ -16,7 +16,7 @@ from polars_ca.core.answers import indicator
 from polars_ca.core.chance import PLAIN, bounded_p, flipped_p, matched_p, sequential_p
 from polars_ca.methods.famd.algebra import Numbers, covariances
 from polars_ca.model.answers import Answers, RecordUnits
-from polars_ca.results.verdict import Verdict
+from polars_ca.results.verdict import Verdict, as_worth
 
 _TEST = "χ² over all pairs of variables"
 _SHUFFLED_VALUES = 500_000
@@ -33,7 +33,7 @@ def verdict(
     n = float(weights.sum() if units.are_records else weights.sum() ** 2 / (weights @ weights))
     if effective_n is not None:
         n = effective_n
-        assumes = f"taking the data as worth {n:,.10g} independent records"
+        assumes = as_worth(n, "data")
     observed = records.association
     mean, variance = records.chance_moments(n)
     p_value = matched_p(observed, mean, variance)

@@ -50,9 +50,9 @@ def mca(
     variables
         Names, expressions or a selector. Every distinct value is a category, numbers too.
     weight
-        A non-negative weight for each record.
+        Each record's sampling weight. With no `id`, whole numbers stand for that many records.
     id
-        The key of `rows()`; by default each record's `index` in the input.
+        The unit that was sampled, and the key of `rows()`; by default each record's `index`.
     method
         `indicator`, `burt`, `adjusted` (Greenacre), or `joint`, which is fitted in `n_dims`.
     nulls

@@ -14,7 +14,7 @@ from polars_ca.core import chance
 from polars_ca.methods.mca.algebra.independence import Pairs, inertia
 from polars_ca.model.answers import Answers, RecordUnits
 from polars_ca.results.sampling import is_thin
-from polars_ca.results.verdict import Verdict
+from polars_ca.results.verdict import Verdict, as_worth
 
 _TESTED_CATEGORIES = 1_000
 _SHUFFLED_RECORDS = 5_000_000
@@ -84,7 +84,7 @@ class SurveyTests:
         pairs, n, rng = self._pairs, self._n, np.random.default_rng(self.seed)
         chi2, assumes = n * float(inertia(pairs.observed)), self.units.assumes
         if self.effective_n is not None:
-            assumes = f"taking the survey as worth {self.effective_n:,.10g} independent records"
+            assumes = as_worth(self.effective_n, "survey")
         if not self._are_records and self.units.n_units < chance.FEWEST_UNITS:
             why = f"there are under {chance.FEWEST_UNITS} units; sample more, or leave out `id`"
             return Verdict.none(why)

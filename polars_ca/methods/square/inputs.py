@@ -22,6 +22,7 @@ from polars_ca.model.keys import union
 from polars_ca.model.points import Points
 from polars_ca.model.table import Table
 from polars_ca.model.units import Sample
+from polars_ca.tabulate.cleaning import no_records
 from polars_ca.tabulate.long import Tabulated
 from polars_ca.tabulate.margins import may_hold_margins, without_margins
 
@@ -31,10 +32,7 @@ def squared(counted_table: Tabulated) -> tuple[Table, Sample | None, list[Findin
     announce(counted_table.findings)
     table, found = counted_table.table, list[Finding]()
     if len(table.rows) == 0:
-        raise CAError(
-            "The data holds no records to count.",
-            "check the filters that came before, and whether a key is always null.",
-        )
+        raise no_records()
     if may_hold_margins(counted_table.recipe):
         table, found = without_margins(table)
     sample = None if counted_table.sample_of is None else counted_table.sample_of(table)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from polars_ca.arrays import Matrix, Vector, dense
-from polars_ca.core.chance import SIGNIFICANT, flipped_p
+from polars_ca.core.chance import flipped_p
 from polars_ca.errors import counted
 from polars_ca.methods.square.algebra.hypotheses import (
     NO_FLOW,
@@ -19,9 +19,8 @@ from polars_ca.methods.square.algebra.hypotheses import (
 )
 from polars_ca.methods.square.algebra.parts import off_diagonal
 from polars_ca.methods.square.moves import Moves
-from polars_ca.model.recipe import name_of
 from polars_ca.results import sampling
-from polars_ca.results.verdict import Verdict, p_phrase
+from polars_ca.results.verdict import Verdict, as_worth, under_both
 
 _NAMES = {
     NO_PATTERN: "χ² of independence with equal margins",
@@ -77,22 +76,20 @@ class Chance:
         return self._verdict(NO_FLOW)
 
     def _verdict(self, hypothesis: Hypothesis) -> Verdict:
-        sample, count = self.moves.sample, self.moves.recipe.count
+        sample = self.moves.sample
         if self.records_per_count is None:
             return Verdict.none(str(self.obstacle))
         if self.effective_n is not None:
-            words = f"taking the table as worth {self.effective_n:,.10g} independent records"
+            words = as_worth(self.effective_n)
             return self._of_counts(hypothesis, self.records_per_count, words)
         if sample is not None and sample.kind == "units":
             return self._of_units(hypothesis, self.records_per_count, sample.words)
-        words = "taking each line as an independent record"
-        if count is not None:
-            words = f"taking {name_of(count)!r} as counts of independent records"
-        as_counts = self._of_counts(hypothesis, 1.0, words)
+        as_counts = self._of_counts(hypothesis, 1.0, sampling.as_counts(self.moves.recipe))
         if sample is None:
             return as_counts
         words = f"taking each line as independent, with {sample.words} as its amount"
-        return _under_both(as_counts, self._of_units(hypothesis, self.records_per_count, words))
+        as_amounts = self._of_units(hypothesis, self.records_per_count, words)
+        return under_both(as_counts, as_amounts, sample.words, self.moves.counts.sum())
 
     def _of_counts(self, hypothesis: Hypothesis, worth: float, assumes: str) -> Verdict:
         table = self.moves.counts * worth
@@ -130,15 +127,3 @@ class Chance:
         p_value = max(by_kish.p_value or 0, flipped_p(observed, flipped, n_signs, cost, rng))
         name = f"{_NAMES[hypothesis]}, with Rao and Scott's correction"
         return Verdict(name, by_kish.statistic, p_value, assumes, "Rao and Scott's test")
-
-
-def _under_both(as_counts: Verdict, as_amounts: Verdict) -> Verdict:
-    """Whole numbers on lines that repeat a cell may be counts, or each line's amount."""
-    p_values = [verdict.p_value or 0 for verdict in (as_counts, as_amounts)]
-    if (p_values[0] < SIGNIFICANT) == (p_values[1] < SIGNIFICANT):
-        return as_counts if p_values[0] >= p_values[1] else as_amounts
-    both = (
-        f"{p_phrase(p_values[0])} {as_counts.assumes}, but {p_phrase(p_values[1])} "
-        f"{as_amounts.assumes}; pass `effective_n` for counts, or `weight` for amounts"
-    )
-    return Verdict(as_counts.test, as_counts.statistic, None, both)
