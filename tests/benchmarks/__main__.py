@@ -1,6 +1,6 @@
 """`make bench`, or `python -m tests.benchmarks [--scale SHARE] [NAME...]`.
 
-Prints the Markdown rows of docs/performance.md and docs/scale.md, and fails where a figure has
+Prints the Markdown rows of docs/performance.md, and fails where a figure has
 fallen behind what the benchmark requires. A small `--scale` only shows that everything runs.
 """
 

@@ -1,4 +1,4 @@
-"""The rates of docs/reading-a-map.md. `python -m tests.calibration NAME` runs some of its cases."""
+"""The rates of docs/accuracy.md. `python -m tests.calibration NAME` runs some of its cases."""
 
 from polars_ca.threads import n_threads
 from tests.benchmarks.harness import verdict

@@ -20,6 +20,9 @@ ROUNDS = 5
 SECONDS_EACH = 6
 """A job sits out the remaining rounds once it has run this long in all."""
 
+EVERY_TURN = np.inf
+"""As `seconds_each`, where two turns of each side are too few to tell a ratio from its floor."""
+
 shortfalls = []
 
 
@@ -88,7 +91,7 @@ def race(ours, theirs, repeats=3, rtol=1e-6):
     return Race(*best)
 
 
-def compare(work, ours, *peers):
+def compare(work, ours, *peers, seconds_each=SECONDS_EACH):
     """Print a row for each peer: its best time, then ours and the ratio on each path."""
     times = {path: [] for path in PATHS} | {(p.name, s): [] for p in peers for s in p.setups}
 
@@ -97,7 +100,7 @@ def compare(work, ours, *peers):
 
     for turn in range(ROUNDS):
         for path in PATHS:
-            if turn < 2 or sum(times[path]) < SECONDS_EACH:
+            if turn < 2 or sum(times[path]) < seconds_each:
                 with on_path(path):
                     seconds, result = timed(ours)
                 times[path].append(seconds)
@@ -108,7 +111,7 @@ def compare(work, ours, *peers):
         for peer in peers:
             for setup in [fastest(peer)] if turn else peer.setups:
                 # A first run may pay for imports, so only a very long one is the last.
-                if sum(times[peer.name, setup]) < SECONDS_EACH * (3 if turn == 1 else 1):
+                if sum(times[peer.name, setup]) < seconds_each * (3 if turn == 1 else 1):
                     seconds, result = timed(peer.setups[setup])
                     times[peer.name, setup].append(seconds)
                     if peer.rtol is not None:

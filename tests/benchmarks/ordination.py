@@ -70,7 +70,7 @@ def fits(scale):
 
     work, call = "`cells`, CCA on ten constraints", "cca(counts ~ ., env)"
     against_vegan(work, cca, data, env, call, "result$CCA$eig", floor=3)
-    # A site on the edge of a segment can move decorana's later values: see docs/ordination.md.
+    # A site on the edge of a segment can move decorana's later values: see docs/accuracy.md.
     figures = "result$evals.decorana"
     against_vegan("`cells`, DCA", dca, data, env, "decorana(counts)", figures, rtol=5e-3)
 

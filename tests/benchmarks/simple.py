@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from tests.benchmarks import workloads
 from tests.benchmarks.harness import (
+    EVERY_TURN,
     PATHS,
     OwnClock,
     Peer,
@@ -175,7 +176,8 @@ def sparse(scale):
     setups = {"one BLAS thread": partial(job, 1e-5, 1), "all BLAS threads": partial(job, 1e-5)}
     tuned = Peer("pandas + ARPACK, tuned", setups)
     ours = partial(with_polars_ca, data, *KEYS, n_dims=10)
-    compare("`sparse`", ours, Peer("pandas + ARPACK, as it comes", {"": job}, 4), tuned)
+    plain = Peer("pandas + ARPACK, as it comes", {"": job}, 4)
+    compare("`sparse`", ours, plain, tuned, seconds_each=EVERY_TURN)
 
 
 def small(_):

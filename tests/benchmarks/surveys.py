@@ -32,6 +32,10 @@ def survey(scale):
         "from dummies": lambda: with_prince(pd.get_dummies(frame, dtype=float), one_hot=False),
     }
     compare("`survey`, MCA", lambda: with_polars_ca(data), Peer("prince", setups, 60, rtol=1e-2))
+    # Here each answer has its own copy of its text, which is slower to look up.
+    read = pl.read_csv(data.write_csv().encode())
+    fastest = Peer("prince", {"from categoricals": setups["from categoricals"]}, rtol=1e-2)
+    compare("`survey`, read from a CSV", lambda: with_polars_ca(read), fastest)
 
 
 def bootstrap(_):

@@ -1,4 +1,4 @@
-"""Run the cases, and print the tables of docs/reading-a-map.md."""
+"""Run the cases, and print the tables of docs/accuracy.md."""
 
 import os
 from concurrent.futures import ProcessPoolExecutor
