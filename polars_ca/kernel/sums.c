@@ -6,8 +6,8 @@ enum { BLOCK = 512 };
 
 #define WITHOUT_GIL(statement) Py_BEGIN_ALLOW_THREADS statement; Py_END_ALLOW_THREADS
 
-/* Where a host makes each load wait for the addresses of the stores before it, as many clouds do,
- * a loop runs several times as fast if it reads a few indices before it writes through any. */
+/* A load may have to wait for the addresses of the stores before it, so the loops read this many
+ * indices before they write through any. */
 enum { AT_ONCE = 8 };
 
 INLINE void add_each(double *table, const size_t *cells, const double *values, size_t n) {
