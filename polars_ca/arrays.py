@@ -23,6 +23,8 @@ Operand: TypeAlias = Any
 
 WHOLE_TOLERANCE = 1e-9
 """A count this near a whole number is one: sums and products of floats leave such traces."""
+PERCENT_TOLERANCE = 2
+"""Figures that add up to this near 100 may be rounded percentages."""
 _ALWAYS_DENSE_CELLS = 250_000
 _DENSE_FILL = 0.2
 _VALUES_IN_CACHE = 65_536

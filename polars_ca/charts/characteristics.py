@@ -21,13 +21,13 @@ from polars_ca.charts.style import (
 )
 from polars_ca.errors import CAError, counted
 from polars_ca.model.labels import MISSING, as_text
+from polars_ca.model.significance import NOTABLE_Z
 from polars_ca.model.variables import CLUSTER, MADE_TO_DIFFER, figures
 from polars_ca.options import check_whole
 
 _COLUMNS = ("variable", "label", "within", "overall", "v_test")
 _SOURCE = "polars_ca.characterize(data, group)"
 _WIDTH, _LINE = 380, 18
-_NOTABLE = 1.96
 
 
 def characterize(
@@ -59,8 +59,8 @@ def characterize(
         shown = shown.with_columns(group="Cluster " + pl.col("group"))
 
     width = options.get("width", _WIDTH)
-    reach = max(shown["v_test"].abs().to_numpy().max(), _NOTABLE)
-    low = min(shown["v_test"].to_numpy().min(), -_NOTABLE)
+    reach = max(shown["v_test"].abs().to_numpy().max(), NOTABLE_Z)
+    low = min(shown["v_test"].to_numpy().min(), -NOTABLE_Z)
     # The figures stand left of a rising bar and right of a falling one, and need room there.
     scale = alt.Scale(domain=[min(low, -0.7 * reach) * 1.04, reach * 1.04], nice=False)
     names = category_axis(dict(shown.select("line", "name").iter_rows()))
@@ -116,7 +116,7 @@ def _strongest(marks: pl.DataFrame, top: int, max_groups: int) -> tuple[pl.DataF
         name=pl.concat_str("variable", "label", separator=": ", ignore_nulls=True),
         figures=pl.Series(compared),
         way=pl.when(v_test < 0).then(pl.lit("less")).otherwise(pl.lit("more")),
-        strength=pl.when(v_test.abs() < _NOTABLE).then(0.35).otherwise(1.0),
+        strength=pl.when(v_test.abs() < NOTABLE_Z).then(0.35).otherwise(1.0),
         line=line,
         top=line + 0.12,
         middle=line + 0.5,

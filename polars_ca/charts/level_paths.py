@@ -7,11 +7,9 @@ import polars as pl
 
 from polars_ca.errors import CAError, unknown_name
 from polars_ca.model.keys import respelled
-from polars_ca.model.labels import text_of
+from polars_ca.model.labels import MISSING, text_of
 
 Ordered: TypeAlias = Sequence[str] | Mapping[str, Sequence[object]]
-
-_MISSING = "(missing)"
 
 
 def with_paths(points: pl.DataFrame, ordered: Ordered) -> tuple[pl.DataFrame, str]:
@@ -30,7 +28,7 @@ def with_paths(points: pl.DataFrame, ordered: Ordered) -> tuple[pl.DataFrame, st
             for level in set(path) - set(levels):
                 raise unknown_name(f"{name!r} level", level, levels)
         else:
-            path = [level for level in levels if level != _MISSING]
+            path = [level for level in levels if level != MISSING]
             alphabetical |= len(path) > 2 and path == sorted(path) and path[0][:1].isalpha()
         place = pl.col("label").replace_strict(path, range(len(path)), default=None)
         step = pl.when(variable == name).then(place).otherwise(step)

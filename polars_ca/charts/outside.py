@@ -7,8 +7,8 @@ import polars as pl
 from polars_ca.charts.frames import check_frame
 from polars_ca.charts.points import Plane, read_plane
 from polars_ca.charts.scene import Scene
-from polars_ca.core.chance import SIGNIFICANT
 from polars_ca.errors import CAError, first_few
+from polars_ca.model.significance import SIGNIFICANT
 
 _ARROWS_FILL = 0.85
 

@@ -53,15 +53,11 @@ def read_options(
     )
 
 
-def load_table(
-    args: Namespace, groups: Sequence[str] = (), measures: Sequence[str] = ()
-) -> Long | Wide:
-    """The table, with the columns of its `groups` and the `measures` taken on its rows."""
+def load_table(args: Namespace, *, measures: Sequence[str] = ()) -> Long | Wide:
+    """The table, with the `measures` taken on its rows."""
     if is_wide(args):
-        return load_wide(args, groups, measures)
-    return Long(
-        scan(args.file, long_options(args, groups, measures)), args.row, args.col, args.count
-    )
+        return load_wide(args, (), measures)
+    return Long(scan(args.file, long_options(args, (), measures)), args.row, args.col, args.count)
 
 
 def is_wide(args: Namespace) -> bool:

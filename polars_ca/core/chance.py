@@ -9,7 +9,6 @@ import numpy as np
 from polars_ca.arrays import Indices, Matrix, Vector
 from polars_ca.threads import slices
 
-SIGNIFICANT = 0.05
 PLAIN = 0.005
 """Drawing stops at a p-value this small."""
 FEWEST_UNITS = 5

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polars_ca.arrays import Indices, Mask, Matrix, Sparse, Vector, from_cells
+from polars_ca.core.scalings import divided_or_zero
 
 ITERATIONS = 10_000
 _DRAWN_ITERATIONS, _DRAWN_SETTLED = 200, 1e-7
@@ -52,9 +53,9 @@ class Holes:
         turned, b = holes.T.tocsr(), np.asarray(col_totals, float)
         change, settled = np.full(b.shape[1], np.inf), np.zeros(b.shape[1], bool)
         for _ in range(iterations):
-            a = _divided(row_totals, _open_sums(b, rows, columns, holes))
-            last, b = b, _divided(col_totals, _open_sums(a, columns, rows, turned))
-            before, change = change, _divided(np.abs(b - last), last).max(axis=0)
+            a = divided_or_zero(row_totals, _open_sums(b, rows, columns, holes))
+            last, b = b, divided_or_zero(col_totals, _open_sums(a, columns, rows, turned))
+            before, change = change, divided_or_zero(np.abs(b - last), last).max(axis=0)
             # A small change that no longer shrinks is rounding.
             settled |= (change <= tolerance) | ((change <= _ROUNDING) & (change >= before))
             if settled.all():
@@ -73,7 +74,7 @@ class Holes:
         a, b = self._of_stack(tables)
         expected = a[:, :, None] * b[:, None, :]
         expected[:, self.rows.holes, self.columns.holes] = 0
-        return np.asarray(_divided((tables - expected) ** 2, expected).sum(axis=(1, 2)))
+        return np.asarray(divided_or_zero((tables - expected) ** 2, expected).sum(axis=(1, 2)))
 
     def _of_stack(self, tables: Matrix) -> tuple[Matrix, Matrix]:
         totals = (tables @ self.columns.active).T, (self.rows.active @ tables).T
@@ -102,7 +103,3 @@ def _open_sums(values: Matrix, own: Edge, across: Edge, holes: Sparse) -> Matrix
     starts = np.flatnonzero(np.diff(across.group, prepend=-1))
     totals = np.add.reduceat(counted, starts)[np.searchsorted(across.group[starts], own.group)]
     return np.asarray(totals - holes @ counted)
-
-
-def _divided(totals: Matrix, sums: Matrix) -> Matrix:
-    return np.asarray(totals / np.where(sums > 0, sums, np.inf))

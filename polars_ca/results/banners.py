@@ -12,10 +12,10 @@ from polars_ca.core.groupings import MOST_COLUMNS, repeated_sets
 from polars_ca.errors import first_few
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import SIDES, Table, other
+from polars_ca.model.total_names import A_GRAND_TOTAL
 from polars_ca.options import Side
 
 COUNTED_AGAIN = "the same respondents seem to be counted more than once, as in a banner table"
-_TOTAL = r"(?i)^\W*(grand )?(total|totale|totaal|gesamt|insgesamt|base)\W*$"
 _MOST_LINES = 200
 _MOST_GROUPS = 100
 _OVER_THE_TOTAL = 1.2
@@ -57,7 +57,7 @@ def _signs(table: Table, side: Side) -> Iterator[tuple[int, str]]:
             first, second = (first_few(labels.filter(is_active)[at].to_list()) for at in sets)
             yield group, f"the {side}s {first} add up to about the same as {second}"
             continue
-        is_total = labels.str.contains(_TOTAL).fill_null(False).to_numpy()
+        is_total = labels.str.contains(A_GRAND_TOTAL).fill_null(False).to_numpy()
         if is_total.sum() == 1:
             total, parts = counts[:, is_total], counts[:, is_active & ~is_total]
             if (parts <= total).all() and parts.sum() > _OVER_THE_TOTAL * total.sum():

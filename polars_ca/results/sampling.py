@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 
 from polars_ca.arrays import (
+    PERCENT_TOLERANCE,
     Indices,
     Mask,
     Vector,
@@ -90,7 +91,7 @@ def testable_without_rows(
 
 
 def _all_hundred(totals: Vector, group: Indices, n_groups: int) -> Mask:
-    strays = np.bincount(group, np.abs(totals - 100) > 2, n_groups)
+    strays = np.bincount(group, np.abs(totals - 100) > PERCENT_TOLERANCE, n_groups)
     return np.asarray((strays == 0) & (np.bincount(group, minlength=n_groups) > 0))
 
 

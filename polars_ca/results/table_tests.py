@@ -10,10 +10,11 @@ import numpy as np
 
 from polars_ca import limits
 from polars_ca.arrays import Counts, Indices, Mask, Vector, stored_values
-from polars_ca.core.chance import SIGNIFICANT, matched_p
+from polars_ca.core.chance import matched_p
 from polars_ca.core.linearised import AmongLines, Variation
 from polars_ca.core.shuffling import MOST_RECORDS, apportioned, chi2_moments, shuffle_test
 from polars_ca.core.trades import PresenceTest
+from polars_ca.model.significance import SIGNIFICANT
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.sampling import is_thin
 from polars_ca.results.verdict import Verdict, pearson, under_both

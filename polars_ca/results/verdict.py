@@ -7,8 +7,8 @@ from math import isnan
 
 import polars as pl
 
-from polars_ca.core.chance import SIGNIFICANT
 from polars_ca.errors import counted
+from polars_ca.model.significance import SIGNIFICANT
 
 NOTHING = "There is nothing to read: any pattern on the map could be noise."
 _SCHEMA = {"test": pl.String, "statistic": pl.Float64, "p_value": pl.Float64, "assumes": pl.String}

@@ -21,25 +21,15 @@ import polars as pl
 
 from polars_ca.arrays import Mask, Vector
 from polars_ca.model.key_values import kind_of
+from polars_ca.model.total_names import (
+    A_NET,
+    LIKE_A_TOTAL,
+    PERHAPS_A_BASE,
+    PERHAPS_A_NET,
+    SURELY_A_TOTAL,
+)
 
 Ruling: TypeAlias = Literal["margin", "suspected_margin"]
-
-# Spelled out, since the engines' regular expressions disagree on what \W is.
-_GAP = "[^a-zA-Z0-9\u00c0-\u1fff\u2c00-\ud7ff]"
-_TOTAL = "(?:grand|sub|row|col|column)?[ _-]?(?:totals?|sum|totale|totaal|gesamt|summe|insgesamt)"
-_BASE = "(?:(?:un)?weighted )?(?:base|sample size|(?:total )?respondents)(?: n| size| ?[:(=].*)?"
-_SIZE = "(?:(?:un)?weighted |column |row |total )?(?:n|sample)"
-
-_OPENS_AS_A_TOTAL = f"^{_GAP}*(?:{_TOTAL}|all|net|overall|{_BASE})(?:{_GAP}|$)"
-_ENDS_AS_A_TOTAL = f"{_GAP}(?:total|net){_GAP}*$"
-_IS_A_SIZE = f"^{_GAP}*{_SIZE}{_GAP}*$"
-
-LIKE_A_TOTAL = f"(?i){_OPENS_AS_A_TOTAL}|{_ENDS_AS_A_TOTAL}|{_IS_A_SIZE}"
-"""The one list of names. No other point is ever taken for a margin."""
-SURELY_A_TOTAL = f"^{_GAP}*(?:(?i:{_TOTAL}|{_BASE}){_GAP}*$|NET(?:{_GAP}|$))"
-_NET = f"^{_GAP}*(?:Net{_GAP}*$|NET(?:{_GAP}|$))"
-_PERHAPS_A_NET = f"(?i)^{_GAP}*net{_GAP}*$"
-_PERHAPS_A_BASE = f"(?i){_IS_A_SIZE}"
 
 _BASE_OVER_LARGEST = 1.2
 _MOST_ROUNDING = 0.02  # as a share of the total
@@ -76,11 +66,11 @@ def judge(name: str, own: Vector, others: Others) -> Ruling | None:
         return "margin"
     if re.search(SURELY_A_TOTAL, name) and _is_sum_of_each_set(own, others.plain):
         return "margin"
-    if re.search(_NET, name) and _is_union(own, others):
+    if re.search(A_NET, name) and _is_union(own, others):
         return "margin"
-    if re.search(_PERHAPS_A_NET, name) and _is_union(own, others):
+    if re.search(PERHAPS_A_NET, name) and _is_union(own, others):
         return "suspected_margin"
-    if re.search(_PERHAPS_A_BASE, name) and _is_base(own, others):
+    if re.search(PERHAPS_A_BASE, name) and _is_base(own, others):
         return "suspected_margin"
     return "suspected_margin" if re.search(SURELY_A_TOTAL, name) else None
 

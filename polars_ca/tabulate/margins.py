@@ -17,9 +17,9 @@ from polars_ca.findings import Finding
 from polars_ca.model.key_values import kind_of
 from polars_ca.model.recipe import Recipe
 from polars_ca.model.table import SIDES, Table, other
+from polars_ca.model.total_names import SURELY_A_TOTAL
 from polars_ca.options import Side
 from polars_ca.tabulate.margin_rule import (
-    SURELY_A_TOTAL,
     Others,
     Ruling,
     Sum,

@@ -6,6 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import polars_ca
+from polars_ca.cli.commands import COMMANDS
 from tests.files.reading.saved_tables import as_rows, as_workbook, saved
 
 KEYS = ("site", "species", "n")
@@ -129,3 +130,10 @@ def test_mca_flags_reach_the_fit(run, answers, flags, options):
     for name in ("coordinates", "variables"):
         result = run("mca", "answers.csv", *flags.split(), "--print", name)
         assert result.out == getattr(fit, name)().write_csv()
+
+
+@pytest.mark.parametrize("name", ["fit", "grid", "square", "mca", "famd", "discriminant"])
+def test_commands_whose_tests_take_a_size_and_a_seed_all_offer_them(name):
+    flags = {flag.flag for flag in COMMANDS[name].frame_flags}
+    assert {"--effective-n", "--seed"} <= flags
+    assert ("--clusters" in flags) == ("cluster" in COMMANDS[name].every_frame)

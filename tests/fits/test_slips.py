@@ -254,3 +254,11 @@ def test_a_weak_outside_variable_gets_a_short_arrow(method):
     places = fit.coordinates("column_principal") if method == "cca" else fit.coordinates()
     assert factor <= 1.05 * np.abs(places.select("^dim_[12]$").to_numpy()).max()
     assert "No more than chance would give: 'noise'" in notes
+
+
+@pytest.mark.parametrize("collect_rows", [True, False])
+def test_column_percentages_have_no_p_value_beside_a_supplementary_column(collect_rows):
+    cells = long([[60, 20, 30, 7], [30, 50, 20, 9], [10, 30, 50, 5]])
+    extra = cells["col"].max()
+    fit = cells.ca.fit("row", "col", "n", supplementary_cols=extra, collect_rows=collect_rows)
+    assert fit.summary()["p_value"].item() is None

@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from polars_ca.cli.command import (
+    CLUSTERS,
+    EFFECTIVE_N,
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
     SCALING,
@@ -46,7 +48,9 @@ COMMAND = Command(
             ("folds",),
             {"type": int, "metavar": "N", "help": "cross-validate the frame confusion"},
         ),
+        EFFECTIVE_N,
         SEED,
         SCALING,
+        CLUSTERS,
     ),
 )

@@ -11,6 +11,7 @@ from polars_ca.cli.command import (
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
     SCALING,
+    SEED,
     Command,
     add_n_dims,
     given,
@@ -70,5 +71,5 @@ COMMAND = Command(
     _run,
     frames=(*FRAMES_OF_A_SCALED_FIT, "variables", "correlations", "groups", "v_tests"),
     frames_on_request=("tidy", "cluster"),
-    frame_flags=(EFFECTIVE_N, SCALING, CLUSTERS),
+    frame_flags=(EFFECTIVE_N, SEED, SCALING, CLUSTERS),
 )

@@ -7,6 +7,7 @@ from polars_ca.cli.command import (
     FRAMES_OF_A_SCALED_FIT,
     NAMES,
     SCALING,
+    SEED,
     Command,
     add_n_dims,
     add_table,
@@ -64,5 +65,5 @@ COMMAND = Command(
     _run,
     frames=(*FRAMES_OF_A_SCALED_FIT, "table", "balances", "pairs"),
     frames_on_request=("tidy",),
-    frame_flags=(EFFECTIVE_N, SCALING),
+    frame_flags=(EFFECTIVE_N, SEED, SCALING),
 )

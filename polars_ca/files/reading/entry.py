@@ -13,6 +13,7 @@ from polars_ca.files.reading.input_files import find_sources
 from polars_ca.files.reading.options import Blanks, DecimalMark, Percent, ReadOptions
 from polars_ca.files.reading.raw_table import RawTable, stacked
 from polars_ca.findings import warn
+from polars_ca.options import one_or_many
 
 
 def read(
@@ -85,9 +86,9 @@ def read(
     [('NA', 1200.5, 0), ('007', 3.25, 4)]
     """
     options = ReadOptions(
-        columns=None if columns is None else _listed(columns),
-        labels=_listed(labels),
-        numbers=_listed(numbers),
+        columns=None if columns is None else one_or_many(columns),
+        labels=one_or_many(labels),
+        numbers=one_or_many(numbers),
         sheet=sheet,
         encoding=encoding,
         separator=separator,
@@ -99,10 +100,10 @@ def read(
         merge_case=merge_case,
         header_lines=header_lines,
         block=block,
-        split=_listed(split),
+        split=one_or_many(split),
         split_on=split_on,
         questions=questions,
-        single_answers=_listed(labels),
+        single_answers=one_or_many(labels),
     )
     frame = scan(path, options)
     with _explained(path):
@@ -134,10 +135,6 @@ def cells_of(path: str | os.PathLike[str], options: ReadOptions) -> RawTable:
 def typed(table: RawTable, options: ReadOptions) -> pl.LazyFrame:
     with _explained(table.name):
         return with_types(table, options)
-
-
-def _listed(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
 
 
 @contextmanager

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 
 from polars_ca.files.reading.rows import Row, looks_numeric
+from polars_ca.model.total_names import A_GRAND_TOTAL
 
 TAIL_ROWS = 100
 """How many filled rows are looked at to find the end of the data."""
 
 _CAPTION = re.compile(r"(?i)(sources?|notes?|base|quelle|fuente|fonte|bron)\s*[:：]")
 _NOTE_MARK = re.compile(r"[*†‡©¹²³]|# |```|\(\d+ rows?\b")
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum):?")
 
 
 def count_footer_rows(tail: Sequence[Row]) -> int:
@@ -45,7 +45,7 @@ def _is_total_of_records(row: Row, above: Sequence[Row]) -> bool:
     first, *others = row.filled.values()
     keys = {i for i, cell in above[-1].filled.items() if re.search(r"[^\W\d]", cell)}
     return (
-        _TOTAL.fullmatch(first) is not None
+        re.search(A_GRAND_TOTAL, first) is not None
         and all(map(looks_numeric, others))
         and bool(keys - set(row.filled))
     )

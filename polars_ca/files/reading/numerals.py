@@ -36,7 +36,7 @@ def _digits(body: pl.Expr, decimal: str, thousands: str) -> pl.Expr:
     return pl.when(body.str.contains(number)).then(bare)
 
 
-def with_readings(words: pl.DataFrame, *, glued_flags: pl.Expr | None = None) -> pl.DataFrame:
+def with_readings(words: pl.DataFrame, *, glued_flags: pl.Expr) -> pl.DataFrame:
     """Add each cell's readings, `point` and `comma`, and what else it shows.
 
     `glued_flags` marks the cells in which a flag may follow the number with no space.
@@ -44,9 +44,8 @@ def with_readings(words: pl.DataFrame, *, glued_flags: pl.Expr | None = None) ->
     text, body = pl.col("text"), pl.col("body")
     has_currency = text.str.contains(f"[0-9] ?{_CURRENCY}$")
     bare = text.str.replace(FLAG, "$1$2")
-    if glued_flags is not None:
-        is_settled = ~glued_flags | (bare != text) | text.str.contains(_MISTYPED)
-        bare = pl.when(is_settled).then(bare).otherwise(text.str.replace(GLUED_FLAG, "$1"))
+    is_settled = ~glued_flags | (bare != text) | text.str.contains(_MISTYPED)
+    bare = pl.when(is_settled).then(bare).otherwise(text.str.replace(GLUED_FLAG, "$1"))
     unflagged = pl.when(has_currency).then(text).otherwise(bare)
     flag = text.str.strip_prefix(unflagged).str.strip_chars().replace("", None)
     # 12 k is not 12. But K and M are letters like any other where more of them are in use.

@@ -16,6 +16,7 @@ from polars_ca.findings import heard_by
 from polars_ca.fits.table_fit import TableFit
 from polars_ca.fits.unconstrained import UnconstrainedFit
 from polars_ca.model.answers import Answers, RecordUnits
+from polars_ca.model.significance import NOTABLE_Z
 from polars_ca.model.variables import CLUSTER, Number, categories_of, figures
 from polars_ca.report.blocks import Block, Figure, Note, Section, Sentences
 from polars_ca.results.characteristics import characteristics
@@ -23,7 +24,6 @@ from polars_ca.results.characteristics import characteristics
 _HEADING = "Clusters"
 _FEWEST_POINTS, _MOST_ROWS = 6, 2_000
 _MARKS, _MEMBERS = 3, 8
-_NOTABLE = 1.96
 
 
 def of_records(
@@ -97,7 +97,7 @@ def _has_pattern(fit: UnconstrainedFit, described: pl.DataFrame) -> bool:
 def _naming_marks(marks: pl.DataFrame) -> list[dict[str, Any]]:
     """The levels that it favours most, and the numbers in which it is highest or lowest."""
     strength = pl.when(pl.col("label").is_null()).then(pl.col("v_test").abs()).otherwise("v_test")
-    notable = marks.filter(strength > _NOTABLE).sort(-strength.round(6), maintain_order=True)
+    notable = marks.filter(strength > NOTABLE_Z).sort(-strength.round(6), maintain_order=True)
     return notable.head(_MARKS).to_dicts()
 
 

@@ -11,6 +11,7 @@ from polars_ca import limits
 from polars_ca.fits.base import Fit, flip_signs
 from polars_ca.fits.scoring.typing import typed_by_input
 from polars_ca.methods.dca import frames, sentences
+from polars_ca.methods.dca.algebra.axes import N_AXES
 from polars_ca.methods.dca.ordination import DetrendedOrdination
 from polars_ca.methods.dca.scoring import SiteScorer
 from polars_ca.model.recipe import Recipe
@@ -133,7 +134,7 @@ class DCA(Fit):
         check_whole("k", k)
         if n_dims is not None:
             check_whole("n_dims", n_dims, lowest=0)
-        return distances.neighbors(self._ordination, side, k, 4 if n_dims is None else n_dims)
+        return distances.neighbors(self._ordination, side, k, N_AXES if n_dims is None else n_dims)
 
     @typed_by_input
     def transform(self, data: Any, side: RowSide = "row", *, by: Columns | None = None) -> object:

@@ -9,11 +9,11 @@ import polars as pl
 
 from polars_ca.arrays import Indices, Mask, Operand, dense, from_cells, submatrix
 from polars_ca.core.answers import burt_table
-from polars_ca.core.chance import SIGNIFICANT
 from polars_ca.errors import first_few
 from polars_ca.methods.mca import frames
 from polars_ca.methods.mca.ordination import Survey
 from polars_ca.methods.mca.verdict import SurveyTests
+from polars_ca.model.significance import SIGNIFICANT
 from polars_ca.results import sentences
 from polars_ca.results.ordination import Ordination
 from polars_ca.results.sentences import Sentence

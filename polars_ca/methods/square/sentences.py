@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from polars_ca.arrays import Indices, Matrix, Vector
-from polars_ca.core.chance import SIGNIFICANT
 from polars_ca.errors import first_few
 from polars_ca.methods.square.algebra.hypotheses import by_size
 from polars_ca.methods.square.algebra.parts import off_diagonal
 from polars_ca.methods.square.ordination import SquareOrdination
 from polars_ca.methods.square.verdicts import Chance
+from polars_ca.model.significance import SIGNIFICANT
 from polars_ca.results import sentences
 from polars_ca.results.sentences import AXIS_ENDS, Sentence, figure, percent
 

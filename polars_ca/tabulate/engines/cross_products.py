@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from polars_ca import limits
-from polars_ca.arrays import WHOLE_TOLERANCE, Vector, column_sums
+from polars_ca.arrays import PERCENT_TOLERANCE, WHOLE_TOLERANCE, Vector, column_sums
 from polars_ca.errors import CAError, first_few
 from polars_ca.findings import Finding, announce
 from polars_ca.model.points import Points
@@ -82,7 +82,7 @@ def cross_products(source: Source, recipe: Recipe, roles: Roles) -> CrossProduct
 
     cells = _with_column_numbers(cells, plan, columns)
     rows, row_keys, empty_rows = _row_facts(cells, plan)
-    percent_columns = np.abs(totals - 100).max() <= 2
+    percent_columns = np.abs(totals[~columns.supplementary] - 100).max() <= PERCENT_TOLERANCE
     rows = replace(rows, are_counts=rows.are_counts and not percent_columns)
     table = Table(_products(cells, plan, len(columns)), columns, columns)
     _check_same_records(table, totals)
@@ -125,7 +125,7 @@ def _row_facts(cells: Query, plan: Plan) -> tuple[RowsLeftBehind, pl.DataFrame, 
     )
     marked = rows.with_columns(
         filled=(total > 0).cast(nw.Int64),
-        stray=((total - 100).abs() > 2).cast(nw.Int64) * (total > 0).cast(nw.Int64),
+        stray=((total - 100).abs() > PERCENT_TOLERANCE).cast(nw.Int64) * (total > 0).cast(nw.Int64),
     )
     facts = marked.select(nw.len(), nw.col("filled", "stray").sum(), nw.col("fraction").max())
     n_rows, n_filled, n_stray, largest_fraction = to_polars(facts).row(0)

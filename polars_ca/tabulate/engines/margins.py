@@ -17,11 +17,12 @@ from polars_ca.model.key_values import kind_of
 from polars_ca.model.keys import positions
 from polars_ca.model.points import Points
 from polars_ca.model.table import Table
+from polars_ca.model.total_names import LIKE_A_TOTAL
 from polars_ca.tabulate import margins
 from polars_ca.tabulate.checks import VALUE
 from polars_ca.tabulate.engines.matching import looked_up
 from polars_ca.tabulate.engines.transfer import Query, to_polars
-from polars_ca.tabulate.margin_rule import LIKE_A_TOTAL, Others, Ruling, Sum, judge
+from polars_ca.tabulate.margin_rule import Others, Ruling, Sum, judge
 from polars_ca.tabulate.plan import Plan
 
 _ROWS_JUDGED = 1_000

@@ -98,7 +98,14 @@ def test_titles_are_skipped_with_a_warning(load, rows, above):
 
 @pytest.mark.parametrize(
     "below",
-    ["\nPanel\n", "Source: panel,,\n", "Note: small, weighted\n", "* rounded\n", "Total,,29600\n"],
+    [
+        "\nPanel\n",
+        "Source: panel,,\n",
+        "Note: small, weighted\n",
+        "* rounded\n",
+        "Total,,29600\n",
+        "Gesamt:,,29600\n",
+    ],
 )
 @whole_and_scanned
 def test_footnotes_and_a_grand_total_are_skipped_with_a_warning(load, below):
