@@ -36,23 +36,32 @@ test-spark: $(VENV)/.with-test $(VENV)/.with-dask $(VENV)/.with-test-spark
 	$(BIN)/python -m pytest -q -m cluster tests/tabulate/test_engines.py tests/test_one_answer.py
 
 # Streamlit, marimo and JupyterLab bring many pins, so they get an environment of their own.
-test-hosts:
+.venv-hosts/.ready: pyproject.toml $(KERNEL)
 	$(PYTHON) -m venv .venv-hosts
 	.venv-hosts/bin/python -m pip install -q -e ".[test-hosts]"
+	touch $@
+
+test-hosts: .venv-hosts/.ready
 	.venv-hosts/bin/python -m pytest -q tests/hosts
 
 # The same tests, with each dependency at exactly its lower bound.
-test-lowest:
+.venv-lowest/.ready: pyproject.toml $(KERNEL)
 	$(PYTHON) -m venv .venv-lowest
 	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install -q -c .venv-lowest/constraints.txt -e ".[test]"
+	touch $@
+
+test-lowest: .venv-lowest/.ready
 	.venv-lowest/bin/python -m pytest $(PYTEST_OPTIONS)
 
 # The same tests on the newest Python: conda-forge's, or with no micromamba, the newest on the PATH.
-test-newest:
+.venv-newest/.ready: pyproject.toml $(KERNEL)
 	"$$(bash .ci/newest-python)" -m venv --clear .venv-newest
-	.venv-newest/bin/python --version
 	.venv-newest/bin/python -m pip install -q -e ".[test,dask]"
+	touch $@
+
+test-newest: .venv-newest/.ready
+	.venv-newest/bin/python --version
 	.venv-newest/bin/python -m pytest $(PYTEST_OPTIONS)
 
 test-install:

@@ -3,6 +3,7 @@
 `python hatch_build.py` builds it in place; that needs hatchling and setuptools.
 """
 
+import os
 import shutil
 import sys
 import sysconfig
@@ -30,9 +31,10 @@ def compiled(scratch):
 
 
 def put_in_place(library):
-    # Writing into a library that a running program has loaded would crash that program.
-    (ROOT / KERNEL / library.name).unlink(missing_ok=True)
-    shutil.copy(library, ROOT / KERNEL)
+    # Renamed into place, since a program may have loaded it, or another build be writing it.
+    draft = ROOT / KERNEL / f"{os.getpid()}.{library.name}"
+    shutil.copy(library, draft)
+    draft.replace(ROOT / KERNEL / library.name)
 
 
 class KernelHook(BuildHookInterface):
