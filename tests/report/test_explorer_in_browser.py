@@ -137,7 +137,7 @@ def test_a_click_lists_the_true_cells_and_colours_the_other_side(fit, report, pa
         assert np.allclose(shaded["shade"], true, atol=0.15 * limit)
         for fill, shade in shaded.filter(pl.col("shade") != 0)["fill", "shade"].rows():
             red, _, blue = map(int, re.findall(r"\d+", fill))
-            assert (red > blue) == (shade > 0)
+            assert (blue > red) == (shade > 0)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.eval_on_selector("#explorer", "box => box.scrollWidth <= box.clientWidth")
 
