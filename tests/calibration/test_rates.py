@@ -9,6 +9,7 @@ FIRST_OF_EACH = {case.name: case for case in reversed(every_case()) if isinstanc
 
 
 @pytest.mark.parametrize("case", FIRST_OF_EACH.values(), ids=FIRST_OF_EACH)
+@pytest.mark.slow
 def test_noise_is_seldom_called_real_and_a_planted_effect_is(case):
     assert case.rate(False, 20) <= 0.2  # a 5% test passes 997 times in 1,000
     assert case.rate(True, 3) > 0.5

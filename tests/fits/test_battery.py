@@ -152,6 +152,7 @@ def test_every_chart_draws(name):
 
 
 @every_kind
+@pytest.mark.slow
 def test_the_subcommand_gives_the_fit_its_frames_and_its_report(name, tmp_path, capsys):
     kind = KINDS[name]
     kind.data.write_parquet(tmp_path / "data.parquet")
